@@ -1,0 +1,77 @@
+import type { Choice, FieldValue, Named, OneOrMany } from "./common.js";
+
+/** Queries filter and do not rank, so `boost` changes nothing. */
+interface Clause {
+  boost?: number;
+  _name?: string;
+}
+
+interface ValueClause<Value> extends Clause {
+  value: Value;
+  case_insensitive?: boolean;
+}
+
+interface PatternClause extends ValueClause<string> {
+  rewrite?: string;
+}
+
+interface RegexpClause extends PatternClause {
+  flags?: string;
+  max_determinized_states?: number;
+}
+
+interface RangeClause extends Clause {
+  gt?: FieldValue | null;
+  gte?: FieldValue | null;
+  lt?: FieldValue | null;
+  lte?: FieldValue | null;
+  format?: string;
+  time_zone?: string;
+}
+
+type Operator = Choice<"and" | "or" | "AND" | "OR">;
+
+interface MatchClause extends Clause {
+  query: FieldValue;
+  operator?: Operator;
+  minimum_should_match?: number | string;
+  lenient?: boolean;
+  zero_terms_query?: Choice<"none" | "all">;
+}
+
+interface TextClause extends Clause {
+  query: string;
+  fields?: readonly string[];
+  default_operator?: Operator;
+  minimum_should_match?: number | string;
+  analyze_wildcard?: boolean;
+  lenient?: boolean;
+}
+
+interface BoolClause extends Clause {
+  must?: OneOrMany<Query>;
+  filter?: OneOrMany<Query>;
+  should?: OneOrMany<Query>;
+  must_not?: OneOrMany<Query>;
+  minimum_should_match?: number | string;
+}
+
+/** Selects documents. It holds exactly one of these. */
+export interface Query {
+  match_all?: Clause;
+  match_none?: Clause;
+  term?: Named<FieldValue | ValueClause<FieldValue>>;
+  /** A field's values, beside which `boost` and `_name` may stand. */
+  terms?: Named<readonly FieldValue[] | number | string>;
+  range?: Named<RangeClause>;
+  exists?: Clause & { field: string };
+  ids?: Clause & { values: readonly (string | number)[] };
+  prefix?: Named<string | PatternClause>;
+  wildcard?: Named<string | PatternClause | (Omit<PatternClause, "value"> & { wildcard: string })>;
+  regexp?: Named<string | RegexpClause>;
+  match?: Named<FieldValue | MatchClause>;
+  query_string?: TextClause & { default_field?: string; time_zone?: string; allow_leading_wildcard?: boolean };
+  simple_query_string?: TextClause & { flags?: string };
+  bool?: BoolClause;
+  constant_score?: Clause & { filter: Query };
+}

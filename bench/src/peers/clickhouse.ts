@@ -1,0 +1,30 @@
+import { Session } from "chdb";
+import { type Database, type Form, type Peer, sqlString } from "./peer.js";
+
+export function open(threads: number): Peer {
+  const session = new Session();
+  const version = session.query("SELECT version()", "TSV").trim();
+  session.close();
+  return { name: "clickhouse", version, load: async (files) => load(files, threads) };
+}
+
+function load(files: Record<string, string>, threads: number): Database {
+  const session = new Session();
+  session.query(`SET max_threads = ${threads}, use_query_cache = 0, use_query_condition_cache = 0,
+    enable_materialized_cte = 1, schema_inference_make_columns_nullable = 0, output_format_json_quote_64bit_integers = 0`);
+  for (const [table, file] of Object.entries(files)) {
+    const path = sqlString(file.replaceAll("\\", "\\\\"));
+    session.query(`CREATE TABLE ${table} ENGINE = Memory AS SELECT * FROM file(${path}, Parquet)`);
+  }
+  return {
+    forms: (workload): Form[] =>
+      Object.entries(workload.clickhouse).map(([name, sql]) => ({
+        name,
+        run: async () => JSON.parse(session.query(sql, "JSONCompactColumns")),
+      })),
+    close(): void {
+      for (const table of Object.keys(files)) session.query(`DROP TABLE ${table} SYNC`);
+      session.close();
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import type * as polars from "nodejs-polars";
+import type { DataSet } from "../data/data-set.js";
+
+export type Polars = typeof polars.pl;
+
+export interface PolarsContext {
+  pl: Polars;
+  table(name: "docs" | "pairs"): polars.LazyDataFrame;
+  collect(frame: polars.LazyDataFrame): polars.DataFrame;
+}
+
+export type PolarsForm = (context: PolarsContext) => polars.LazyDataFrame;
+
+/** Each peer's ways to the answer, by name. All are checked, and the fastest is timed. */
+export interface PeerForms {
+  duckdb: Record<string, string>;
+  clickhouse: Record<string, string>;
+  polars: Record<string, PolarsForm>;
+}
+
+/** A bucket aggregation and the fields that make up its key. A plain name stands for both. */
+export type Level = string | { name: string; keys: string[] };
+
+/**
+ * How a response becomes rows, and so which columns the peers return. There is one row for each innermost
+ * bucket, in order: every level's keys and document count, then `values`.
+ */
+export interface RowShape {
+  levels: Level[];
+  /** Dotted paths into the innermost bucket. */
+  values?: string[];
+}
+
+export interface Workload extends PeerForms {
+  name: string;
+  dataSet: DataSet;
+  request: { query?: object; aggs: object };
+  rows: RowShape;
+  /** The fields read, for a workload that is one pass over all documents. */
+  scans?: string[];
+}

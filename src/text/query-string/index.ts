@@ -1,0 +1,3 @@
+export { parseQueryString } from "./classic.js";
+export { parseSimpleQueryString } from "./simple.js";
+export type { QueryNode } from "./tree.js";

@@ -111,10 +111,10 @@ describe("simple_query_string", () => {
 });
 
 test.each([parseQueryString, parseSimpleQueryString])("%o limits length and nesting", (parse) => {
-  expect(() => parse("a".repeat(1_000_001))).toThrow("up to 1000000 characters");
+  expect(() => parse("a".repeat(100_001))).toThrow("up to 100000 characters");
   expect(() => parse(`${"(".repeat(9000)}a${")".repeat(9000)}`)).toThrow("more than 200 deep");
   for (const piece of ["a", " ", "(", '"', "\\", "-", "*", "/", ">", "a|b+", '(")']) {
-    expect([undefined, "parse_exception"]).toContain(refusal(() => parse(piece.repeat(200_000)))?.type);
+    expect([undefined, "parse_exception"]).toContain(refusal(() => parse(piece.repeat(20_000)))?.type);
   }
-  expect(parse("a".repeat(1_000_000)).type).toBe("term");
+  expect(parse("a".repeat(100_000)).type).toBe("term");
 });

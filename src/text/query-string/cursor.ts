@@ -1,7 +1,7 @@
 import { quote, TermwiseError } from "../../errors.js";
 import { position } from "../position.js";
 
-const MAX_LENGTH = 1_000_000;
+const MAX_LENGTH = 100_000;
 const MAX_DEPTH = 200;
 
 /** A place in a query string. */

@@ -99,7 +99,10 @@ export function resolve(findings: Findings, zone: TimeZone, roundUp: boolean): I
   const nanos = nanoOfDay % NANOS_PER_MILLI;
   // A field out of range spills into its neighbour, so reading all of them back finds it, and any contradiction too.
   const time = new LocalTime({ millis: local, nanos }, UTC);
+  const hasYear = (fields.year ?? fields.yearOfEra ?? fields.weekYear) !== undefined;
   for (const [field, value] of findings) {
+    // "Mon 10:00" is not wrong because 1970 began on a Thursday.
+    if (field === "weekday" && !hasYear && value >= 1 && value <= 7) continue;
     if (field !== "zone" && value !== (field === "offset" ? fields.offset : FIELDS[field](time))) return undefined;
   }
   const millis = fields.offset === undefined ? localToUtc(fields.zone ?? zone, local) : local - fields.offset;

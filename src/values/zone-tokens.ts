@@ -9,11 +9,11 @@ const OFFSET = /Z|([+-])(\d\d)(?:(:?)([0-5]\d)(?:\3([0-5]\d))?)?/y;
 const PREFIXED_OFFSET = /(?:GMT|UTC?)(?![A-Za-z0-9])(?:([+-])(\d\d?)(?:(:?)([0-5]\d)(?:\3([0-5]\d))?)?)?/y;
 const REGION = /[A-Za-z]+(?:\/[\w+\-/]+|\d[A-Z]{3})?/y;
 
-/** Hours ahead of UTC for the abbreviations that logs use and that mean one thing in Java's English. */
+/** Hours ahead of UTC for common abbreviations. An ambiguous one has its American or British meaning. */
 const ABBREVIATIONS = new Map<string, number>(
   Object.entries({
     ...{ EST: -5, EDT: -4, CST: -6, CDT: -5, MST: -7, MDT: -6, PST: -8, PDT: -7, AKST: -9, AKDT: -8, HST: -10 },
-    ...{ AST: -4, ADT: -3, WEST: 1, BST: 1, CEST: 2, EEST: 3, MSK: 3, JST: 9, KST: 9 },
+    ...{ AST: -4, ADT: -3, WET: 0, WEST: 1, BST: 1, CET: 1, CEST: 2, EET: 2, EEST: 3, MSK: 3, JST: 9, KST: 9 },
     ...{ AWST: 8, ACST: 9.5, ACDT: 10.5, AEST: 10, AEDT: 11, NZST: 12, NZDT: 13 },
   }),
 );

@@ -21,19 +21,19 @@ export function compareKeys(a: Bucket, b: Bucket): number {
 }
 
 /** NaN goes last in both directions. */
-export function compareBy(path: string, direction: string): (a: Bucket, b: Bucket) => number {
-  const sign = direction.toLowerCase() === "desc" ? -1 : 1;
-  if (path === "_key") return (a, b) => sign * compareKeys(a, b);
-  return (a, b) => {
-    const [x, y] = [valueAt(a, path) ?? Number.NaN, valueAt(b, path) ?? Number.NaN];
-    return Number(Number.isNaN(x)) - Number(Number.isNaN(y)) || sign * comparePlain(x, y);
-  };
+function compareNumbers(x: number, y: number, sign: number): number {
+  return Number(Number.isNaN(x)) - Number(Number.isNaN(y)) || sign * comparePlain(x, y);
 }
 
+/** Sorts stably by each criterion, from the last to the first. */
 export function sorted(buckets: Bucket[], order: Order): Bucket[] {
-  const criteria = [...listOf(order), { _key: "asc" }].map((criterion) => {
+  return listOf(order).reduceRight((ordered, criterion) => {
     const [path, direction] = Object.entries(criterion).at(-1) as [string, string];
-    return compareBy(path, direction);
-  });
-  return buckets.toSorted((a, b) => criteria.reduce((found, compare) => found || compare(a, b), 0));
+    const sign = direction.toLowerCase() === "desc" ? -1 : 1;
+    if (path === "_key") return ordered.sort((a, b) => sign * compareKeys(a, b));
+    return ordered
+      .map((bucket) => ({ bucket, value: valueAt(bucket, path) ?? Number.NaN }))
+      .sort((a, b) => compareNumbers(a.value, b.value, sign))
+      .map(({ bucket }) => bucket);
+  }, buckets.toSorted(compareKeys));
 }

@@ -6,12 +6,9 @@ export type Input = string | number | bigint | boolean | Date;
 
 export type Json = Record<string, unknown>;
 
-const utf8 = new Map<string, string>();
-
 /** One character a byte, so that `<` compares UTF-8 bytes. */
 function bytesOf(text: string): string {
-  if (!utf8.has(text)) utf8.set(text, Buffer.from(text).toString("latin1"));
-  return utf8.get(text) as string;
+  return /^[ -~]*$/.test(text) ? text : Buffer.from(text).toString("latin1");
 }
 
 export function comparePlain(a: Value, b: Value): number {

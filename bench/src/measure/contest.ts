@@ -28,8 +28,9 @@ export interface Outcome {
   failures: string[];
 }
 
-/** A form's first run is cold, so one that comes within this factor of the best is tried again. */
-const RETRY_WITHIN = 2;
+/** A form's first run is cold and may compile code, so one that comes this near the best is tried again. */
+const RETRY_FACTOR = 4;
+const COMPILE_MS = 200;
 const RETRIES = 3;
 
 type Check = (rows: Row[]) => void;
@@ -106,7 +107,8 @@ async function chooseForm(forms: Form[], check: Check, timeMs: number): Promise<
   const ranked = (): Form[] => forms.toSorted((a, b) => trialMs[a.name] - trialMs[b.name]);
   const deadline = performance.now() + timeMs;
   for (let retry = 0; retry < RETRIES && performance.now() < deadline; retry++) {
-    const close = forms.filter(({ name }) => trialMs[name] <= RETRY_WITHIN * trialMs[ranked()[0].name]);
+    const limitMs = RETRY_FACTOR * trialMs[ranked()[0].name] + (retry === 0 ? COMPILE_MS : 0);
+    const close = forms.filter(({ name }) => trialMs[name] <= limitMs);
     if (close.length === 1) break;
     for (const { name, run } of close) trialMs[name] = Math.min(trialMs[name], (await timeOnce(run)).ms);
   }

@@ -1,4 +1,4 @@
-import { type DuckDBConnection, DuckDBInstance, version } from "@duckdb/node-api";
+import { type DuckDBConnection, DuckDBInstance, DuckDBListValue, version } from "@duckdb/node-api";
 import { type Columns, type Database, type Form, type Peer, sqlString } from "./peer.js";
 
 export function open(threads: number): Peer {
@@ -6,23 +6,17 @@ export function open(threads: number): Peer {
 }
 
 async function load(files: Record<string, string>, threads: number): Promise<Database> {
-  const instance = await DuckDBInstance.create(":memory:", { threads: String(threads) });
-  const usual = await instance.connect();
+  // By default DuckDB groups in a plain array only when the keys fit 12 bits. Wider arrays are up to 4× faster here.
+  const instance = await DuckDBInstance.create(":memory:", { threads: String(threads), perfect_ht_threshold: "23" });
+  const connection = await instance.connect();
   for (const [table, file] of Object.entries(files)) {
-    await usual.run(`CREATE TABLE ${table} AS FROM read_parquet(${sqlString(file)})`);
+    await connection.run(`CREATE TABLE ${table} AS FROM read_parquet(${sqlString(file)})`);
   }
-  // By default DuckDB groups in a plain array only when the keys fit 12 bits. Wider arrays win some workloads.
-  const wide = await instance.connect();
-  await wide.run("SET SESSION perfect_ht_threshold = 21");
   return {
     forms: (workload): Form[] =>
-      Object.entries(workload.duckdb).flatMap(([name, sql]) => [
-        { name, run: () => query(usual, sql) },
-        { name: `${name}, wide arrays`, run: () => query(wide, sql) },
-      ]),
+      Object.entries(workload.duckdb).map(([name, sql]) => ({ name, run: () => query(connection, sql) })),
     close(): void {
-      usual.closeSync();
-      wide.closeSync();
+      connection.closeSync();
       instance.closeSync();
     },
   };
@@ -34,7 +28,9 @@ async function query(connection: DuckDBConnection, sql: string): Promise<Columns
   // Reading the chunks in place spares the thread hop that each fetch would take.
   for (let i = 0; i < result.chunkCount; i++) {
     const chunk = result.getChunk(i);
-    for (const [index, column] of columns.entries()) chunk.visitColumnValues(index, (value) => column.push(value));
+    for (const [index, column] of columns.entries()) {
+      chunk.visitColumnValues(index, (value) => column.push(value instanceof DuckDBListValue ? value.items : value));
+    }
   }
   return columns;
 }

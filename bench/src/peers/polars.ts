@@ -1,12 +1,15 @@
 import type { DataFrame, LazyDataFrame } from "nodejs-polars";
-import type { Polars, PolarsForm } from "../workloads/workload.js";
+import type { Polars, PolarsEngine, PolarsForm } from "../workloads/workload.js";
 import type { Columns, Database, Form, Peer } from "./peer.js";
 
-const ENGINES = ["in-memory", "streaming"] as const;
+/** The in-memory engine is 2 to 8 times slower on most workloads. Those that it can win ask for it. */
+const DEFAULT_ENGINES: PolarsEngine[] = ["streaming"];
 
 export async function open(threads: number): Promise<Peer> {
   // Polars reads this once, when it starts its pool.
   process.env.POLARS_MAX_THREADS = String(threads);
+  // The default of 4,096 spills on a few thousand groups, which then take over twice as long.
+  process.env.POLARS_HOT_TABLE_SIZE = "32768";
   const { default: pl } = await import("nodejs-polars");
   return { name: "polars", version: `${pl.version} (nodejs-polars)`, load: async (files) => load(pl, files) };
 }
@@ -21,7 +24,7 @@ function load(pl: Polars, files: Record<string, string>): Database {
     return frame.lazy();
   }
 
-  function run(form: PolarsForm, engine: (typeof ENGINES)[number]): Columns {
+  function run(form: PolarsForm, engine: PolarsEngine): Columns {
     const collect = (frame: LazyDataFrame): DataFrame => frame.collectSync({ engine });
     const answer = collect(form({ pl, table, collect }));
     return answer.getColumns().map((series) => series.toArray());
@@ -30,7 +33,10 @@ function load(pl: Polars, files: Record<string, string>): Database {
   return {
     forms: (workload): Form[] =>
       Object.entries(workload.polars).flatMap(([name, form]) =>
-        ENGINES.map((engine) => ({ name: `${name}, ${engine}`, run: async () => run(form, engine) })),
+        (workload.polarsEngines ?? DEFAULT_ENGINES).map((engine) => ({
+          name: `${name}, ${engine}`,
+          run: async () => run(form, engine),
+        })),
       ),
     close: (): void => tables.clear(),
   };

@@ -10,8 +10,12 @@ const { bothDialects } = sql;
 
 const HOUR = 3_600_000;
 
-function twoLevels(name: string, dataSet: DataSet, [outer, inner, average]: string[]): Workload {
-  const nesting = { fields: [outer, inner], size: 10, average };
+function twoLevels(name: string, dataSet: DataSet, levels: sql.Packing & { average: string }): Workload {
+  const {
+    fields: [outer, inner],
+    average,
+  } = levels;
+  const nesting = { ...levels, size: 10 };
   const innerAggs = { [inner]: { terms: { field: inner }, aggs: { mean: { avg: { field: average } } } } };
   return {
     name,
@@ -19,8 +23,17 @@ function twoLevels(name: string, dataSet: DataSet, [outer, inner, average]: stri
     request: { aggs: { [outer]: { terms: { field: outer }, aggs: innerAggs } } },
     rows: { levels: [outer, inner], values: ["mean.value"] },
     scans: [outer, inner, average],
-    ...bothDialects({ "one pass": sql.onePass(nesting), survivors: sql.survivors(nesting) }),
-    polars: { "one pass": frames.onePass(nesting), survivors: frames.survivors(nesting) },
+    duckdb: { "one pass": sql.onePass(nesting), survivors: sql.survivors(nesting) },
+    clickhouse: {
+      "packed key": sql.onePass(nesting, sql.packedGroups(levels, [`avg(${average}) AS m`])),
+      "one pass": sql.onePass(nesting),
+      survivors: sql.survivors(nesting),
+    },
+    polars: {
+      "packed key": frames.onePass(nesting, (context) =>
+        frames.packedGroups(context, levels, [context.pl.col(average).mean().alias("m")]),
+      ),
+    },
   };
 }
 
@@ -60,6 +73,9 @@ export const coreWorkloads: Workload[] = [
     ...bothDialects({
       group: `SELECT host, count(*) AS n, min(lat), max(lat) AS high, sum(lat) AS total, total / n
         FROM docs GROUP BY host ORDER BY high DESC, host LIMIT 10`,
+      survivors: `SELECT host, count(*) AS n, min(lat), max(lat) AS high, sum(lat) AS total, total / n FROM docs
+        WHERE host IN (SELECT host FROM docs GROUP BY host ORDER BY max(lat) DESC, host LIMIT 10)
+        GROUP BY host ORDER BY high DESC, host`,
     }),
     polars: {
       group: ({ pl, table }) => {
@@ -102,7 +118,7 @@ export const coreWorkloads: Workload[] = [
         topTen(group(table("docs"), ["usr"], [count(pl), pl.col("bytes").cast(pl.Int64).sum()]), "bytes", ["usr"]),
     },
   },
-  twoLevels("two-level", logs, ["status", "host", "lat"]),
+  twoLevels("two-level", logs, { fields: ["status", "host"], radix: 1024, average: "lat" }),
   {
     name: "filtered-sum",
     dataSet: logs,
@@ -126,15 +142,13 @@ export const coreWorkloads: Workload[] = [
     request: { aggs: { status: { terms: { field: "status" }, aggs: { users: { cardinality: { field: "usr" } } } } } },
     rows: { levels: ["status"], values: ["users.value"] },
     scans: ["status", "usr"],
-    duckdb: {
-      distinct: distinctUsers("count(DISTINCT usr)"),
-      bitmap: distinctUsers("bit_count(bitstring_agg(usr))"),
-    },
-    clickhouse: { distinct: distinctUsers("uniqExact(usr)"), bitmap: distinctUsers("groupBitmap(toUInt32(usr))") },
+    duckdb: { bitmap: distinctUsers("bit_count(bitstring_agg(usr))") },
+    clickhouse: { distinct: distinctUsers("uniqExact(usr)") },
     polars: {
       distinct: ({ pl, table }) =>
         topTen(group(table("docs"), ["status"], [count(pl), pl.col("usr").nUnique()]), "n", ["status"]),
     },
+    polarsEngines: ["in-memory"],
   },
   {
     name: "hourly",
@@ -157,5 +171,5 @@ export const coreWorkloads: Workload[] = [
       },
     },
   },
-  twoLevels("routes", flights, ["origin", "destination", "delay"]),
+  twoLevels("routes", flights, { fields: ["origin", "destination"], radix: 256, average: "delay" }),
 ];

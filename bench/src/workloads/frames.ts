@@ -1,6 +1,6 @@
 // The Polars counterparts of sql.ts, with the same column names.
 import type { Expr, LazyDataFrame } from "nodejs-polars";
-import { bucketColumns, keysUpTo, levelsUpTo, type Nesting, type TagNesting } from "./sql.js";
+import { bucketColumns, keysUpTo, levelsUpTo, type Nesting, type Packing, type TagNesting } from "./sql.js";
 import type { Polars, PolarsContext, PolarsForm } from "./workload.js";
 
 /** Polars' JavaScript binding keeps the order of groups unless told not to, which is slower. */
@@ -39,10 +39,22 @@ function groupLeaves(pl: Polars, docs: LazyDataFrame, { fields, average }: Nesti
   return group(docs, keys, [count(pl, `n${fields.length}`), ...(average ? [pl.col(average).mean().alias("m")] : [])]);
 }
 
-export function onePass(nesting: Nesting): PolarsForm {
+/** Gives `k1`, `k2`, `n2` and the `aggregates`. */
+export function packedGroups({ pl, table }: PolarsContext, packing: Packing, aggregates: Expr[] = []): LazyDataFrame {
+  const [high, low] = packing.fields.map((field) => pl.col(field).cast(pl.UInt16));
+  const radix = pl.lit(packing.radix).cast(pl.UInt16);
+  const packed = pl.col("packed");
+  return group(table("docs"), [high.mul(radix).add(low).alias("packed")], [count(pl, "n2"), ...aggregates]).withColumns(
+    packed.div(radix).alias("k1"),
+    packed.modulo(radix).alias("k2"),
+  );
+}
+
+export function onePass(nesting: Nesting, groups?: PolarsForm): PolarsForm {
   const depth = nesting.fields.length;
-  return ({ pl, table, collect }) => {
-    const leaves = collect(groupLeaves(pl, table("docs"), nesting));
+  return (context) => {
+    const { pl, table, collect } = context;
+    const leaves = collect(groups?.(context) ?? groupLeaves(pl, table("docs"), nesting));
     const totals = (i: number): LazyDataFrame =>
       i === depth ? leaves.lazy() : group(leaves.lazy(), keysUpTo(i), [pl.col(`n${depth}`).sum().alias(`n${i}`)]);
     const tops = levelsUpTo(depth).map((i) => topPerParent(totals(i), i, nesting.size));
@@ -50,36 +62,26 @@ export function onePass(nesting: Nesting): PolarsForm {
   };
 }
 
-/** The outermost buckets of `field`, and the rows that fall in them. */
-function firstLevel({ pl, collect }: PolarsContext, rows: LazyDataFrame, field: string): LazyDataFrame[] {
-  const top = collect(topTen(group(rows, [pl.col(field).alias("k1")], [count(pl, "n1")]), "n1", ["k1"]));
-  return [top.lazy(), rows.filter(pl.col(field).isIn(top.getColumn("k1").toArray()))];
-}
-
-export function survivors(nesting: Nesting): PolarsForm {
-  return (context) => {
-    const [top, docs] = firstLevel(context, context.table("docs"), nesting.fields[0]);
-    return joinLevels([top, topPerParent(groupLeaves(context.pl, docs, nesting), 2, nesting.size)], ["m"]);
-  };
-}
-
-/** Level by level over the surviving documents, whose terms come from a join to `pairs` or from their lists. */
-export function tagLevels({ depth, below }: TagNesting, source: "joins" | "lists"): PolarsForm {
-  return (context) => {
-    const { pl, table, collect } = context;
+/** Level by level, over the lists of the surviving documents. */
+export function tagLevels({ depth, below }: TagNesting): PolarsForm {
+  return ({ pl, table, collect }) => {
     const keep = (frame: LazyDataFrame): LazyDataFrame => collect(frame).lazy();
     const pairs = below ? table("pairs").filter(pl.col("g").lt(below)) : table("pairs");
-    const [top, hits] = firstLevel(context, pairs, "kw");
-    if (depth === 1) return top;
+    const top = collect(topTen(group(pairs, [pl.col("kw").alias("k1")], [count(pl, "n1")]), "n1", ["k1"]));
+    if (depth === 1) return top.lazy();
 
+    const hits = pairs.filter(pl.col("kw").isIn(top.getColumn("k1").toArray()));
     let members = keep(hits.select("doc", pl.col("kw").alias("k1")));
-    const terms = table(source === "joins" ? "pairs" : "docs").select("doc", "kw");
-    const kept = keep(terms.join(members, { on: "doc", how: "semi" }));
-    const tops = [top];
+    const kept = keep(table("docs").select("doc", "kw").join(members, { on: "doc", how: "semi" }));
+    const tops = [top.lazy()];
     for (let level = 2; level <= depth; level++) {
       const keys = keysUpTo(level);
-      const joined = members.join(kept, { on: "doc" }).rename({ kw: `k${level}` });
-      const rows = keep(source === "joins" ? joined : joined.explode(`k${level}`));
+      const rows = keep(
+        members
+          .join(kept, { on: "doc" })
+          .rename({ kw: `k${level}` })
+          .explode(`k${level}`),
+      );
       const buckets = keep(topPerParent(group(rows, keys, [count(pl, `n${level}`)]), level, 10));
       tops.push(buckets);
       members = rows.join(buckets, { on: keys, how: "semi" });

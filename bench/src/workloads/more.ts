@@ -1,8 +1,10 @@
 import type { Expr } from "nodejs-polars";
-import { logs, orders, STATUSES } from "../data/data-sets.js";
+import { logs, STATUSES } from "../data/data-sets.js";
 import { termOf } from "../data/generate.js";
 import * as frames from "./frames.js";
-import { bothDialects, bucketColumns, onePass } from "./sql.js";
+import { report } from "./report.js";
+import { terms } from "./requests.js";
+import { bothDialects, type Packing, packedGroups } from "./sql.js";
 import type { Polars, Workload } from "./workload.js";
 
 const { count, group, topTen } = frames;
@@ -42,10 +44,8 @@ const namedFilters: { name: string; query: object; sql: string; polars(pl: Polar
   { name: "status", query: { term: { status: status(3) } }, sql: "status = 3", polars: (pl) => pl.col("status").eq(3) },
 ];
 
-const reportLevels = { fields: ["region", "shelf", "product"], size: 100 };
-const terms = (field: string, size: number, aggs?: object): object => ({
-  [field]: { terms: { field, size }, ...(aggs && { aggs }) },
-});
+const statusHost: Packing = { fields: ["status", "host"], radix: 1024 };
+const hostStatus: Packing = { fields: ["host", "status"], radix: STATUSES };
 
 export const moreWorkloads: Workload[] = [
   {
@@ -56,6 +56,7 @@ export const moreWorkloads: Workload[] = [
     scans: ["bytes"],
     ...bothDialects({ group: "SELECT bytes, count(*) AS n FROM docs GROUP BY bytes ORDER BY n DESC, bytes LIMIT 10" }),
     polars: { group: ({ pl, table }) => topTen(group(table("docs"), ["bytes"], [count(pl)]), "n", ["bytes"]) },
+    polarsEngines: ["streaming", "in-memory"],
   },
   {
     name: "multi-terms",
@@ -63,13 +64,13 @@ export const moreWorkloads: Workload[] = [
     request: { aggs: { pair: { multi_terms: { terms: [{ field: "status" }, { field: "host" }] } } } },
     rows: { levels: [{ name: "pair", keys: ["status", "host"] }] },
     scans: ["status", "host"],
-    ...bothDialects({
+    duckdb: {
       group: "SELECT status, host, count(*) AS n FROM docs GROUP BY ALL ORDER BY n DESC, status, host LIMIT 10",
-      "packed key": `SELECT (key - key % 1000) / 1000, key % 1000, n FROM (SELECT (status::INTEGER * 1000 + host)::SMALLINT AS key,
-        count(*) AS n FROM docs GROUP BY key ORDER BY n DESC, key LIMIT 10) ORDER BY n DESC, key`,
-    }),
+    },
+    clickhouse: { "packed key": `${packedGroups(statusHost)} ORDER BY n2 DESC, packed LIMIT 10` },
     polars: {
-      group: ({ pl, table }) => topTen(group(table("docs"), ["status", "host"], [count(pl)]), "n", ["status", "host"]),
+      "packed key": (context) =>
+        topTen(frames.packedGroups(context, statusHost), "n2", ["packed"]).select("k1", "k2", "n2"),
     },
   },
   {
@@ -85,14 +86,17 @@ export const moreWorkloads: Workload[] = [
     },
     rows: { levels: [{ name: "page", keys: ["host", "status"] }], values: ["total.value"] },
     scans: ["host", "status", "bytes"],
-    ...bothDialects({
+    duckdb: {
       group: "SELECT host, status, count(*), sum(bytes) FROM docs GROUP BY ALL ORDER BY host, status LIMIT 1000",
-    }),
+    },
+    clickhouse: { "packed key": `${packedGroups(hostStatus, ["sum(bytes) AS total"])} ORDER BY packed LIMIT 1000` },
     polars: {
-      group: ({ pl, table }) =>
-        group(table("docs"), ["host", "status"], [count(pl), pl.col("bytes").cast(pl.Int64).sum()])
-          .sort(["host", "status"])
-          .head(1000),
+      "packed key": (context) =>
+        frames
+          .packedGroups(context, hostStatus, [context.pl.col("bytes").cast(context.pl.Int64).sum()])
+          .sort("packed")
+          .head(1000)
+          .select("k1", "k2", "n2", "bytes"),
     },
   },
   {
@@ -136,6 +140,7 @@ export const moreWorkloads: Workload[] = [
         return topTen(group(table("docs"), ["status"], [count(pl), ...quantiles]), "n", ["status"]);
       },
     },
+    polarsEngines: ["in-memory"],
   },
   {
     name: "daily-zoned",
@@ -240,27 +245,5 @@ export const moreWorkloads: Workload[] = [
         ),
     },
   },
-  {
-    name: "report",
-    dataSet: orders,
-    request: { aggs: terms("region", 100, terms("shelf", 100, terms("product", 100, terms("id", 100_000)))) },
-    rows: { levels: [...reportLevels.fields, "id"] },
-    ...bothDialects({
-      survivors: `WITH top AS MATERIALIZED (SELECT *, row_number() OVER (ORDER BY n1 DESC, k1, n2 DESC, k2, n3 DESC, k3)::INTEGER AS place
-          FROM (${onePass(reportLevels)})),
-        ids AS (SELECT place, id, count(*) AS n FROM docs JOIN top ON region = k1 AND shelf = k2 AND product = k3 GROUP BY ALL)
-        SELECT ${bucketColumns(3).map((name) => `${name}::INTEGER`)}, id, n::INTEGER FROM ids JOIN top USING (place) ORDER BY place, n DESC, id`,
-    }),
-    polars: {
-      survivors: (context) => {
-        const { pl, table, collect } = context;
-        const top = collect(frames.onePass(reportLevels)(context)).withRowIndex("place");
-        const members = table("docs").join(top.lazy(), { leftOn: reportLevels.fields, rightOn: ["k1", "k2", "k3"] });
-        return group(members, ["place", "id"], [count(pl)])
-          .join(top.lazy(), { on: "place" })
-          .sort(["place", "n", "id"], [false, true, false])
-          .select(...bucketColumns(3), "id", "n");
-      },
-    },
-  },
+  report,
 ];

@@ -40,13 +40,18 @@ export function decodeKeys(columns: Columns, { levels }: RowShape, terms: Tables
   const dictionaries = levels.flatMap((level) => [...keysOf(level).map((field) => terms[field]), undefined]);
   return columns.map((column, i) => {
     const dictionary = dictionaries[i];
-    return dictionary ? column.map((code) => dictionary[Number(code)]) : column;
+    const decode = (cell: unknown): unknown => (Array.isArray(cell) ? cell.map(decode) : dictionary?.[Number(cell)]);
+    return dictionary ? column.map(decode) : column;
   });
 }
 
 export function rowsOfColumns(columns: Columns): Row[] {
   const plain = (cell: unknown): unknown => (typeof cell === "bigint" ? Number(cell) : cell);
-  return (columns[0] ?? []).map((_, row) => columns.map((column) => plain(column[row])));
+  return (columns[0] ?? []).flatMap((_, row) => {
+    const cells = columns.map((column) => column[row]);
+    const list = cells.find(Array.isArray) ?? [undefined];
+    return list.map((_, item) => cells.map((cell) => plain(Array.isArray(cell) ? cell[item] : cell)));
+  });
 }
 
 function sameCell(actual: unknown, expected: unknown): boolean {

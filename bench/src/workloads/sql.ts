@@ -26,12 +26,29 @@ function rankAt(level: number): string {
   return `dense_rank() OVER (${partition} ORDER BY n${level} DESC, k${level})`;
 }
 
-/** Groups by all fields at once, then ranks the groups. */
-export function onePass({ fields, size, average }: Nesting): string {
-  const depth = fields.length;
+/** Two fields as one 16-bit key: ClickHouse and Polars group by one narrow key much faster than by two. */
+export interface Packing {
+  fields: string[];
+  /** Above every code of the second field. */
+  radix: number;
+}
+
+/** ClickHouse only. Gives `k1`, `k2`, `n2` and the `aggregates`. */
+export function packedGroups({ fields: [high, low], radix }: Packing, aggregates: string[] = []): string {
+  return `SELECT intDiv(packed, ${radix}) AS k1, packed % ${radix} AS k2, * EXCEPT packed
+    FROM (SELECT toUInt16(${high} * ${radix} + ${low}) AS packed, ${["count(*) AS n2", ...aggregates]} FROM docs GROUP BY packed)`;
+}
+
+function plainGroups({ fields, average }: Nesting): string {
   const keys = fields.map((field, i) => `${field} AS k${i + 1}`);
+  return `SELECT ${keys}, count(*) AS n${fields.length} ${average ? `, avg(${average}) AS m` : ""} FROM docs GROUP BY ALL`;
+}
+
+/** Groups by all fields at once, then ranks the groups. */
+export function onePass(nesting: Nesting, groups: string = plainGroups(nesting)): string {
+  const { fields, size, average } = nesting;
+  const depth = fields.length;
   const totals = levelsUpTo(depth - 1).map((i) => `sum(n${depth}) OVER (PARTITION BY ${keysUpTo(i)})::BIGINT AS n${i}`);
-  const groups = `SELECT ${keys}, count(*) AS n${depth} ${average ? `, avg(${average}) AS m` : ""} FROM docs GROUP BY ALL`;
   const ranked = `SELECT *, ${levelsUpTo(depth).map((i) => `${rankAt(i)} AS r${i}`)} FROM (SELECT *, ${totals} FROM (${groups}))`;
   const kept = levelsUpTo(depth).map((i) => `r${i} <= ${size}`);
   return `SELECT ${bucketColumns(depth)} ${average ? ", m" : ""} FROM (${ranked})
@@ -52,49 +69,28 @@ export interface TagNesting {
   below?: number;
 }
 
-type TagLevel = (level: number) => string;
-
-/** Chains one CTE `top<i>` a level, with the help of the CTEs that `levelOf` puts before it. */
-function tagLevels({ depth, below }: TagNesting, levelOf: TagLevel): string {
-  const first = `SELECT kw AS k1, count(*) AS n1 FROM pairs ${below ? `WHERE g < ${below}` : ""}
-    GROUP BY k1 ORDER BY n1 DESC, k1 LIMIT 10`;
-  if (depth === 1) return first;
-  const joins = levelsUpTo(depth - 1).map((i) => `JOIN top${i} USING (${keysUpTo(i)})`);
-  return `WITH top1 AS MATERIALIZED (${first}), ${levelsUpTo(depth).slice(1).map(levelOf)}
-    SELECT ${bucketColumns(depth)} FROM top${depth} ${joins.reverse().join(" ")} ORDER BY ${bucketOrder(depth)}`;
-}
-
-const andBelow = ({ below }: TagNesting): string => (below ? `AND g < ${below}` : "");
-
 function topOf(level: number, source: string): string {
   return `top${level} AS MATERIALIZED (SELECT * FROM (SELECT ${keysUpTo(level)}, count(*) AS n${level} FROM (${source}) GROUP BY ALL)
     QUALIFY ${rankAt(level)} <= 10)`;
 }
 
-/** Joins each level's surviving documents to their rows of `pairs`. */
-export function tagJoins(nesting: TagNesting): string {
-  const expand = (level: number): string =>
-    `SELECT doc, ${keysUpTo(level - 1)}, kw AS k${level} FROM kept JOIN in${level - 1} USING (doc)`;
-  return tagLevels(nesting, (level) => {
-    const parent = level - 1;
-    const members =
-      level === 2
-        ? `in1 AS MATERIALIZED (SELECT doc, kw AS k1 FROM pairs WHERE kw IN (SELECT k1 FROM top1) ${andBelow(nesting)}),
-           kept AS MATERIALIZED (SELECT doc, kw FROM pairs WHERE doc IN (SELECT doc FROM in1))`
-        : `in${parent} AS MATERIALIZED (SELECT doc, ${keysUpTo(parent)} FROM (${expand(parent)}) AS e JOIN top${parent} USING (${keysUpTo(parent)}))`;
-    return `${members}, ${topOf(level, expand(level))}`;
-  });
-}
-
-/** Carries each surviving document's list from level to level, and unnests it with the dialect's function. */
-export function tagLists(nesting: TagNesting, unnest: "unnest" | "arrayJoin"): string {
-  return tagLevels(nesting, (level) => {
-    const parent = level - 1;
-    const keys = keysUpTo(parent);
-    const members =
-      level === 2
-        ? `SELECT kw, k1 FROM docs JOIN (SELECT doc, kw AS k1 FROM pairs WHERE kw IN (SELECT k1 FROM top1) ${andBelow(nesting)}) AS hits USING (doc)`
-        : `SELECT kw, ${keys} FROM (SELECT *, ${unnest}(kw) AS k${parent} FROM in${parent - 1}) AS e JOIN top${parent} USING (${keys})`;
-    return `in${parent} AS MATERIALIZED (${members}), ${topOf(level, `SELECT ${keys}, ${unnest}(kw) AS k${level} FROM in${parent}`)}`;
-  });
+/** Level by level: carries each surviving document's list along, and unnests it with the dialect's function. */
+export function tagLevels({ depth, below }: TagNesting, unnest: "unnest" | "arrayJoin"): string {
+  const filter = below ? `g < ${below}` : "true";
+  const first = `SELECT kw AS k1, count(*) AS n1 FROM pairs WHERE ${filter} GROUP BY k1 ORDER BY n1 DESC, k1 LIMIT 10`;
+  if (depth === 1) return first;
+  const deeper = levelsUpTo(depth)
+    .slice(1)
+    .map((level) => {
+      const parent = level - 1;
+      const keys = keysUpTo(parent);
+      const members =
+        level === 2
+          ? `SELECT kw, k1 FROM docs JOIN (SELECT doc, kw AS k1 FROM pairs WHERE kw IN (SELECT k1 FROM top1) AND ${filter}) AS hits USING (doc)`
+          : `SELECT kw, ${keys} FROM (SELECT *, ${unnest}(kw) AS k${parent} FROM in${parent - 1}) AS e JOIN top${parent} USING (${keys})`;
+      return `in${parent} AS MATERIALIZED (${members}), ${topOf(level, `SELECT ${keys}, ${unnest}(kw) AS k${level} FROM in${parent}`)}`;
+    });
+  const joins = levelsUpTo(depth - 1).map((i) => `JOIN top${i} USING (${keysUpTo(i)})`);
+  return `WITH top1 AS MATERIALIZED (${first}), ${deeper}
+    SELECT ${bucketColumns(depth)} FROM top${depth} ${joins.reverse().join(" ")} ORDER BY ${bucketOrder(depth)}`;
 }

@@ -1,11 +1,12 @@
 import type { DataSet } from "../data/data-set.js";
 import { skewed, tags } from "../data/data-sets.js";
-import { tagLevels } from "./frames.js";
-import { type TagNesting, tagJoins, tagLists } from "./sql.js";
+import * as frames from "./frames.js";
+import { terms } from "./requests.js";
+import { type TagNesting, tagLevels } from "./sql.js";
 import type { Workload } from "./workload.js";
 
 function nestedTerms(depth: number): object {
-  return { kw: { terms: { field: "kw", size: 10 }, ...(depth > 1 && { aggs: nestedTerms(depth - 1) }) } };
+  return terms("kw", 10, depth > 1 ? nestedTerms(depth - 1) : undefined);
 }
 
 function nested(name: string, dataSet: DataSet, nesting: TagNesting): Workload {
@@ -15,9 +16,9 @@ function nested(name: string, dataSet: DataSet, nesting: TagNesting): Workload {
     dataSet,
     request: { ...(below && { query: { range: { g: { lt: below } } } }), aggs: nestedTerms(depth) },
     rows: { levels: Array(depth).fill("kw") },
-    duckdb: { joins: tagJoins(nesting), ...(depth > 1 && { lists: tagLists(nesting, "unnest") }) },
-    clickhouse: { joins: tagJoins(nesting), ...(depth > 1 && { lists: tagLists(nesting, "arrayJoin") }) },
-    polars: { joins: tagLevels(nesting, "joins"), ...(depth > 1 && { lists: tagLevels(nesting, "lists") }) },
+    duckdb: { survivors: tagLevels(nesting, "unnest") },
+    clickhouse: { survivors: tagLevels(nesting, "arrayJoin") },
+    polars: { survivors: frames.tagLevels(nesting) },
   };
 }
 

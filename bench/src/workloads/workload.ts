@@ -9,6 +9,8 @@ export interface PolarsContext {
   collect(frame: polars.LazyDataFrame): polars.DataFrame;
 }
 
+export type PolarsEngine = "streaming" | "in-memory";
+
 export type PolarsForm = (context: PolarsContext) => polars.LazyDataFrame;
 
 /** Each peer's ways to the answer, by name. All are checked, and the fastest is timed. */
@@ -16,6 +18,7 @@ export interface PeerForms {
   duckdb: Record<string, string>;
   clickhouse: Record<string, string>;
   polars: Record<string, PolarsForm>;
+  polarsEngines?: PolarsEngine[];
 }
 
 /** A bucket aggregation and the fields that make up its key. A plain name stands for both. */
@@ -23,7 +26,8 @@ export type Level = string | { name: string; keys: string[] };
 
 /**
  * How a response becomes rows, and so which columns the peers return. There is one row for each innermost
- * bucket, in order: every level's keys and document count, then `values`.
+ * bucket, in order: every level's keys and document count, then `values`. A peer may return the innermost
+ * level as lists, in one row for each parent.
  */
 export interface RowShape {
   levels: Level[];

@@ -1,0 +1,2 @@
+export { OrdinalMap } from "./ordinal-map.js";
+export { type Ordinals, OrdinalsBuilder } from "./ordinals-builder.js";

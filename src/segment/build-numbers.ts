@@ -1,0 +1,142 @@
+import { sumOf } from "../memory/arrays.js";
+import type { RawNumbers } from "./chunk.js";
+import { type Shape, sortRuns } from "./column-shape.js";
+import { type ColumnHeader, FLOAT32, FLOAT64, ZONE_VALUES } from "./layout.js";
+import type { SegmentWriter } from "./segment-writer.js";
+
+type NarrowArray = Uint8Array | Uint16Array | Uint32Array | Float32Array | Float64Array;
+type NumberParts = Pick<ColumnHeader, "storage" | "encoding" | "values" | "min" | "max" | "zones">;
+
+function joinDoubles(parts: readonly RawNumbers[]): Float64Array {
+  const values = new Float64Array(sumOf(parts, (part) => part.values.length));
+  let length = 0;
+  for (const part of parts) {
+    values.set(part.values instanceof Float64Array ? part.values : Float64Array.from(part.values, Number), length);
+    length += part.values.length;
+  }
+  return values;
+}
+
+function joinLongs(parts: readonly RawNumbers[]): BigInt64Array {
+  const values = new BigInt64Array(sumOf(parts, (part) => part.values.length));
+  let length = 0;
+  for (const part of parts) {
+    if (part.values instanceof BigInt64Array) values.set(part.values, length);
+    else for (let i = 0; i < part.values.length; i++) values[length + i] = BigInt(part.values[i]);
+    length += part.values.length;
+  }
+  return values;
+}
+
+/** Puts single values at their documents' positions. A gap repeats a neighbour, so that it widens no zone. */
+function spread<Values extends Float64Array | BigInt64Array>(
+  values: Values,
+  { docs, docCount, starts, present }: Shape,
+): Values {
+  if (starts || !present || !docs) return values;
+  const spreadOut = new (values.constructor as new (length: number) => Values)(docCount);
+  for (let doc = 0, i = 0; doc < docCount; doc++) {
+    spreadOut[doc] = values[i];
+    if (docs[i] === doc && i + 1 < docs.length) i++;
+  }
+  return spreadOut;
+}
+
+/** Typed arrays of both kinds pass through here, one call for each zone, so the two loops are kept apart. */
+function doubleZones(values: Float64Array): Float64Array {
+  const zones = new Float64Array(Math.ceil(values.length / ZONE_VALUES) * 2);
+  for (let zone = 0; zone * 2 < zones.length; zone++) {
+    let min = Infinity;
+    let max = -Infinity;
+    for (let i = zone * ZONE_VALUES, end = Math.min(values.length, i + ZONE_VALUES); i < end; i++) {
+      if (values[i] < min) min = values[i];
+      if (values[i] > max) max = values[i];
+    }
+    zones.set([min, max], zone * 2);
+  }
+  return zones;
+}
+
+function longZones(values: BigInt64Array): BigInt64Array {
+  const zones = new BigInt64Array(Math.ceil(values.length / ZONE_VALUES) * 2);
+  for (let i = 0; i < values.length; i++) {
+    const zone = Math.floor(i / ZONE_VALUES) * 2;
+    if (i % ZONE_VALUES === 0 || values[i] < zones[zone]) zones[zone] = values[i];
+    if (i % ZONE_VALUES === 0 || values[i] > zones[zone + 1]) zones[zone + 1] = values[i];
+  }
+  return zones;
+}
+
+function extent<Value extends number | bigint>(zones: ArrayLike<Value>): [min: Value, max: Value] {
+  let [min, max] = [zones[0], zones[1]];
+  for (let i = 2; i < zones.length; i += 2) {
+    if (zones[i] < min) min = zones[i];
+    if (zones[i + 1] > max) max = zones[i + 1];
+  }
+  return [min, max];
+}
+
+function narrowest(distances: Float64Array, span: number): NarrowArray {
+  if (span < 2 ** 8) return new Uint8Array(distances);
+  return span < 2 ** 16 ? new Uint16Array(distances) : new Uint32Array(distances);
+}
+
+function writeLongs(values: BigInt64Array, writer: SegmentWriter): NumberParts {
+  const zones = longZones(values);
+  const [min, max] = extent(zones);
+  const bounds = { storage: "integer" as const, min: String(min), max: String(max) };
+  if (max - min >= 2n ** 32n) return { ...bounds, encoding: 8, values: writer.add(values), zones: writer.add(zones) };
+  const distances = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) distances[i] = Number(values[i] - min);
+  return { ...bounds, ...writeDistances(distances, Number(max - min), writer) };
+}
+
+function writeDistances(distances: Float64Array, span: number, writer: SegmentWriter): Omit<NumberParts, "storage"> {
+  const narrow = narrowest(distances, span);
+  return { encoding: narrow.BYTES_PER_ELEMENT, values: writer.add(narrow), zones: writer.add(doubleZones(distances)) };
+}
+
+/** Safe integers become 64-bit ones by halves, which spares a bigint for each. */
+function toLongs(values: Float64Array): BigInt64Array {
+  const halves = new Int32Array(values.length * 2);
+  for (let i = 0; i < values.length; i++) {
+    halves[i * 2] = values[i];
+    halves[i * 2 + 1] = Math.floor(values[i] / 2 ** 32);
+  }
+  return new BigInt64Array(halves.buffer);
+}
+
+function writeIntegers(values: Float64Array, writer: SegmentWriter): NumberParts {
+  const zones = doubleZones(values);
+  const [min, max] = extent(zones);
+  const bounds = { storage: "integer" as const, min: String(min), max: String(max) };
+  if (max - min >= 2 ** 32) {
+    return { ...bounds, encoding: 8, values: writer.add(toLongs(values)), zones: writer.add(toLongs(zones)) };
+  }
+  for (let i = 0; i < values.length; i++) values[i] -= min;
+  return { ...bounds, ...writeDistances(values, max - min, writer) };
+}
+
+/** Writes numbers in the narrowest form that holds them. Integers beside fractions, as after widening, become doubles. */
+export function buildNumbers(parts: readonly RawNumbers[], shape: Shape, writer: SegmentWriter): NumberParts {
+  const storage = parts.every((part) => part.storage === parts[0].storage) ? parts[0].storage : "float64";
+  if (storage === "integer" && parts.some((part) => part.values instanceof BigInt64Array)) {
+    const longs = joinLongs(parts);
+    sortRuns(longs, shape);
+    return writeLongs(spread(longs, shape), writer);
+  }
+  const joined = joinDoubles(parts);
+  sortRuns(joined, shape);
+  const values = spread(joined, shape);
+  if (storage === "integer") return writeIntegers(values, writer);
+  const zones = doubleZones(values);
+  const [min, max] = extent(zones);
+  return {
+    storage,
+    min: String(min),
+    max: String(max),
+    encoding: storage === "float32" ? FLOAT32 : FLOAT64,
+    values: writer.add(storage === "float32" ? new Float32Array(values) : values),
+    zones: writer.add(zones),
+  };
+}

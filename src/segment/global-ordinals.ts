@@ -1,0 +1,118 @@
+import { type Arenas, arenaOf, type Place } from "../memory/arena.js";
+import type { Address } from "../memory/kernels.js";
+import { PADDING } from "../memory/scratch.js";
+import { MonotonicInts } from "../ordinals/monotonic-ints.js";
+import { largestFirst, type MapPart, OrdinalMap } from "../ordinals/ordinal-map.js";
+import { PackedInts } from "../ordinals/packed-ints.js";
+import { asTerm, ListCursor, type Term, type TermCursor } from "../ordinals/terms.js";
+import type { Segment } from "./segment.js";
+
+/** A segment's part of a map, which lies in the segment's arena. */
+export interface StoredPart {
+  /** The number of terms mapped. */
+  size: number;
+  deltas: Address;
+  deltaWords: number;
+  /** The ascending ordinals that are mapped, when the map covers only the terms of one search's hits. */
+  subset: Address;
+}
+
+/** The OrdinalMap of one column over a list of segments, in a form that crosses threads. */
+export interface StoredMap {
+  column: string;
+  valueCount: number;
+  bytes: number;
+  parts: StoredPart[];
+  holders: Place & { bits: number };
+}
+
+/** A segment's terms, or those with the ordinals in `subset`. */
+export function cursorOver(segment: Segment, column: string, subset?: Uint32Array): TermCursor {
+  const terms = segment.terms(column);
+  if (!subset) return terms;
+  return new ListCursor(subset.length, (index) => {
+    terms.seek(subset[index]);
+    return terms;
+  });
+}
+
+interface StoreOptions {
+  column: string;
+  segments: readonly Segment[];
+  owner: number;
+  subsets?: readonly Uint32Array[];
+}
+
+/** Copies a map to where the kernels can read it. There must be at least one segment. */
+export function storeMap(map: OrdinalMap, { column, segments, owner, subsets }: StoreOptions): StoredMap {
+  const store = ({ arena }: Segment, words: Uint32Array | undefined): Address => {
+    if (!words || words.length === 0) return 0;
+    const address = arena.claim(owner, words.byteLength + PADDING);
+    arena.write(address, words);
+    return address;
+  };
+  const parts = map.parts.map(({ size, deltas }, index) => ({
+    size,
+    deltas: store(segments[index], deltas?.words),
+    deltaWords: deltas?.words.length ?? 0,
+    subset: store(segments[index], subsets?.[index]),
+  }));
+  const holders = {
+    arena: segments[0].arena.id,
+    address: store(segments[0], map.holders.words),
+    bits: map.holders.bits,
+  };
+  return { column, valueCount: map.valueCount, bytes: map.byteLength, parts, holders };
+}
+
+export function viewPart({ size, deltas, deltaWords }: StoredPart, { arena }: Segment): MapPart {
+  return { size, deltas: deltas ? new MonotonicInts(size, arena.view(Uint32Array, deltas, deltaWords)) : null };
+}
+
+/** Translates between a column's terms and their global ordinals. */
+export class GlobalOrdinals {
+  readonly stored: StoredMap;
+  readonly map: OrdinalMap;
+  private readonly segments: readonly Segment[];
+  private readonly cursors: TermCursor[] = [];
+
+  constructor(stored: StoredMap, segments: readonly Segment[], arenas: Arenas) {
+    const { valueCount, holders } = stored;
+    const words = holders.address
+      ? arenaOf(arenas, holders.arena).view(Uint32Array, holders.address, Math.ceil((valueCount * holders.bits) / 32))
+      : new Uint32Array(0);
+    const parts = stored.parts.map((part, index) => viewPart(part, segments[index]));
+    this.stored = stored;
+    this.segments = segments;
+    this.map = new OrdinalMap(parts, new PackedInts(valueCount, holders.bits, words));
+  }
+
+  /** The term, valid until the next call. */
+  term(globalOrd: number): Term {
+    const segment = this.map.firstSegment(globalOrd);
+    const cursor = this.cursor(segment);
+    cursor.seek(this.map.segmentOrd(segment, globalOrd));
+    return cursor;
+  }
+
+  /** The first global ordinal whose term is not before `bytes`, and whether it is that very term. */
+  seekCeil(bytes: Uint8Array): { ord: number; found: boolean } {
+    let ord = this.map.valueCount;
+    for (const segment of largestFirst(this.stored.parts)) {
+      const cursor = this.cursor(segment);
+      if (cursor.seekCeil(asTerm(bytes))) return { ord: this.map.globalOrd(segment, cursor.ord), found: true };
+      if (cursor.ord < cursor.size) ord = Math.min(ord, this.map.globalOrd(segment, cursor.ord));
+    }
+    return { ord, found: false };
+  }
+
+  private cursor(index: number): TermCursor {
+    if (!this.cursors[index]) {
+      const segment = this.segments[index];
+      const { size, subset } = this.stored.parts[index];
+      const mapped = subset || size === 0 ? segment.arena.view(Uint32Array, subset, size) : undefined;
+      this.cursors[index] = cursorOver(segment, this.stored.column, mapped);
+    }
+    return this.cursors[index];
+  }
+}

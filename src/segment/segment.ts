@@ -1,0 +1,117 @@
+import { type Arena, type Arenas, arenaOf, type Place } from "../memory/arena.js";
+import type { Address } from "../memory/kernels.js";
+import { ROOT_SPACE } from "./chunk.js";
+import { DictionaryCursor } from "./dictionary.js";
+import { type ColumnHeader, type DictionaryHeader, type SegmentHeader, TERMS_PER_BLOCK } from "./layout.js";
+
+/** Enough to open a segment on any thread. The id is never reused within an engine, though the address is. */
+export interface SegmentRef extends Place {
+  id: number;
+}
+
+/** A column's header, with addresses in place of offsets. */
+export interface Column extends Omit<ColumnHeader, "min" | "max" | "zones" | "dictionary"> {
+  /** Bytes a value. */
+  width: number;
+  /** Integers are bigints. Both are 0 for terms. */
+  min: number | bigint;
+  max: number | bigint;
+  /** What to add to a stored integer. */
+  base: bigint;
+  zones: Address;
+  dictionary: DictionaryHeader;
+}
+
+const NO_TERMS: DictionaryHeader = {
+  size: 0,
+  blocks: 0,
+  bytes: 0,
+  maxBlockBytes: 0,
+  counts: 0,
+  countWidth: 1,
+  lastDocs: 0,
+};
+
+function locate(header: ColumnHeader, start: Address): Column {
+  const address = (offset: number = 0): Address => (offset === 0 ? 0 : start + offset);
+  const number = header.storage === "integer" ? BigInt : Number;
+  const terms = header.dictionary ?? NO_TERMS;
+  return {
+    storage: header.storage,
+    space: header.space,
+    valueCount: header.valueCount,
+    docsWithValue: header.docsWithValue,
+    maxValuesPerDoc: header.maxValuesPerDoc,
+    encoding: header.encoding,
+    width: Math.abs(header.encoding),
+    values: address(header.values),
+    starts: address(header.starts),
+    present: address(header.present),
+    min: number(header.min ?? 0),
+    max: number(header.max ?? 0),
+    base: header.storage === "integer" && header.encoding < 8 ? BigInt(header.min ?? 0) : 0n,
+    zones: address(header.zones),
+    dictionary: {
+      ...terms,
+      blocks: address(terms.blocks),
+      bytes: address(terms.bytes),
+      counts: address(terms.counts),
+      lastDocs: address(terms.lastDocs),
+    },
+  };
+}
+
+/** An immutable set of documents in an arena, column by column. */
+export class Segment {
+  readonly ref: SegmentRef;
+  readonly arena: Arena;
+  readonly maxDoc: number;
+  readonly byteLength: number;
+  readonly columns: ReadonlyMap<string, Column>;
+
+  constructor(ref: SegmentRef, arena: Arena) {
+    const [offset, length] = arena.view(Uint32Array, ref.address, 2);
+    const header: SegmentHeader = JSON.parse(arena.bytes(ref.address + offset, length).toString());
+    this.ref = ref;
+    this.arena = arena;
+    this.maxDoc = header.maxDoc;
+    this.byteLength = offset + length;
+    this.columns = new Map(header.columns.map(([name, column]) => [name, locate(column, ref.address)]));
+  }
+
+  /** The number of documents in a space, deleted ones included. */
+  size(space: string): number {
+    return space === ROOT_SPACE ? this.maxDoc : (this.columns.get(space)?.valueCount ?? 0);
+  }
+
+  /** A column's terms: none, if the segment lacks it. */
+  terms(name: string): DictionaryCursor {
+    const { size, blocks, bytes } = this.columns.get(name)?.dictionary ?? NO_TERMS;
+    const starts = this.arena.view(Uint32Array, blocks, Math.ceil(size / TERMS_PER_BLOCK) + 1);
+    return new DictionaryCursor(size, starts, this.arena.view(Uint8Array, bytes, starts[starts.length - 1]));
+  }
+
+  /** Unsigned integers of 1, 2 or 4 bytes. */
+  unsigned(address: Address, width: number, length: number): Uint8Array | Uint16Array | Uint32Array {
+    if (width === 1) return this.arena.view(Uint8Array, address, length);
+    return width === 2 ? this.arena.view(Uint16Array, address, length) : this.arena.view(Uint32Array, address, length);
+  }
+}
+
+const MAX_OPEN_SEGMENTS = 1024;
+const opened: WeakMap<Arena, Map<number, Segment>> = new WeakMap();
+
+/** A segment as this thread sees it. Its header is parsed once. */
+export function openSegment(ref: SegmentRef, arenas: Arenas): Segment {
+  const arena = arenaOf(arenas, ref.arena);
+  const known = opened.get(arena) ?? new Map<number, Segment>();
+  opened.set(arena, known);
+  let segment = known.get(ref.id);
+  if (!segment) {
+    // Nothing tells a worker that a segment is gone, so it forgets them all now and then.
+    if (known.size >= MAX_OPEN_SEGMENTS) known.clear();
+    segment = new Segment(ref, arena);
+    known.set(ref.id, segment);
+  }
+  return segment;
+}

@@ -1,0 +1,134 @@
+// Readers take the values at `positions`, or the `count` values from `first` on when there are no positions.
+import { FLOAT32, FLOAT64, get, set, sortable } from "./shared";
+
+function loadFour<T>(at: usize): v128 {
+  if (sizeof<T>() === 1) return i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(at)));
+  if (sizeof<T>() === 2) return v128.load16x4_u(at);
+  return v128.load(at);
+}
+
+function ords<T>(values: usize, positions: usize, first: u32, count: u32, add: u32, out: usize): void {
+  if (positions) {
+    let i: u32 = 0;
+    for (; i + 4 <= count; i += 4) {
+      const from = positions + i * 4;
+      const to = out + i * 4;
+      store<u32>(to, u32(get<T>(values, load<u32>(from))) + add);
+      store<u32>(to, u32(get<T>(values, load<u32>(from, 4))) + add, 4);
+      store<u32>(to, u32(get<T>(values, load<u32>(from, 8))) + add, 8);
+      store<u32>(to, u32(get<T>(values, load<u32>(from, 12))) + add, 12);
+    }
+    for (; i < count; i++) set<u32>(out, i, u32(get<T>(values, get<u32>(positions, i))) + add);
+    return;
+  }
+  const adds = i32x4.splat(add);
+  let at = values + first * sizeof<T>();
+  for (let to = out, end = out + count * 4; to < end; to += 64) {
+    v128.store(to, i32x4.add(loadFour<T>(at), adds));
+    v128.store(to, i32x4.add(loadFour<T>(at + sizeof<T>() * 4), adds), 16);
+    v128.store(to, i32x4.add(loadFour<T>(at + sizeof<T>() * 8), adds), 32);
+    v128.store(to, i32x4.add(loadFour<T>(at + sizeof<T>() * 12), adds), 48);
+    at += sizeof<T>() * 16;
+  }
+}
+
+/** Reads unsigned values as 32-bit ordinals, plus `add`. */
+export function readOrds(
+  values: usize,
+  width: i32,
+  positions: usize,
+  first: u32,
+  count: u32,
+  add: u32,
+  out: usize,
+): void {
+  if (width === 1) ords<u8>(values, positions, first, count, add, out);
+  else if (width === 2) ords<u16>(values, positions, first, count, add, out);
+  else ords<u32>(values, positions, first, count, add, out);
+}
+
+function keys<T>(values: usize, positions: usize, first: u32, count: u32, base: i64, out: usize): void {
+  if (positions)
+    for (let i: u32 = 0; i < count; i++) set<i64>(out, i, i64(get<T>(values, get<u32>(positions, i))) + base);
+  else for (let i: u32 = 0; i < count; i++) set<i64>(out, i, i64(get<T>(values, first + i)) + base);
+}
+
+/** Reads integers as 64-bit keys, plus `base`. */
+export function readKeys(
+  values: usize,
+  width: i32,
+  positions: usize,
+  first: u32,
+  count: u32,
+  base: i64,
+  out: usize,
+): void {
+  if (width === 1) keys<u8>(values, positions, first, count, base, out);
+  else if (width === 2) keys<u16>(values, positions, first, count, base, out);
+  else if (width === 4) keys<u32>(values, positions, first, count, base, out);
+  else keys<i64>(values, positions, first, count, base, out);
+}
+
+function doubles<T>(values: usize, positions: usize, first: u32, count: u32, base: f64, out: usize): void {
+  if (isFloat<T>()) {
+    for (let i: u32 = 0; i < count; i++)
+      set<f64>(out, i, f64(get<T>(values, positions ? get<u32>(positions, i) : first + i)));
+  } else if (positions) {
+    for (let i: u32 = 0; i < count; i++) set<f64>(out, i, f64(get<T>(values, get<u32>(positions, i))) + base);
+  } else {
+    // An integer under the exponent of 2^52 is that integer plus 2^52: cheaper than a conversion.
+    const exponent = i32x4.splat(0x43300000);
+    const offset = f64x2.splat(4503599627370496);
+    const bases = f64x2.splat(base);
+    for (let i: u32 = 0; i < count; i += 4) {
+      const four = loadFour<T>(values + (first + i) * sizeof<T>());
+      v128.store(out + i * 8, f64x2.add(f64x2.sub(v128.shuffle<u32>(four, exponent, 0, 4, 1, 5), offset), bases));
+      v128.store(out + i * 8, f64x2.add(f64x2.sub(v128.shuffle<u32>(four, exponent, 2, 6, 3, 7), offset), bases), 16);
+    }
+  }
+}
+
+/** Reads floats, or integers of up to 4 bytes plus `base`, as doubles. */
+export function readDoubles(
+  values: usize,
+  encoding: i32,
+  positions: usize,
+  first: u32,
+  count: u32,
+  base: f64,
+  out: usize,
+): void {
+  if (encoding === FLOAT64) doubles<f64>(values, positions, first, count, base, out);
+  else if (encoding === FLOAT32) doubles<f32>(values, positions, first, count, base, out);
+  else if (encoding === 1) doubles<u8>(values, positions, first, count, base, out);
+  else if (encoding === 2) doubles<u16>(values, positions, first, count, base, out);
+  else doubles<u32>(values, positions, first, count, base, out);
+}
+
+/** Unsigned longs are stored less 2^63, so that they order as signed ones. */
+export function keysToDoubles(from: usize, count: u32, unsigned: bool, out: usize): void {
+  if (unsigned) for (let i: u32 = 0; i < count; i++) set<f64>(out, i, f64(get<u64>(from, i) ^ (u64(1) << 63)));
+  else for (let i: u32 = 0; i < count; i++) set<f64>(out, i, f64(get<i64>(from, i)));
+}
+
+export function doublesToKeys(from: usize, count: u32, out: usize): void {
+  for (let i: u32 = 0; i < count; i++) set<i64>(out, i, sortable(get<f64>(from, i)));
+}
+
+export function keysToOrds(from: usize, count: u32, lowest: i64, out: usize): void {
+  for (let i: u32 = 0; i < count; i++) set<u32>(out, i, u32(get<i64>(from, i) - lowest));
+}
+
+export function nanosToMillis(values: usize, count: u32): void {
+  for (let i: u32 = 0; i < count; i++) set<u64>(values, i, get<u64>(values, i) / 1_000_000);
+}
+
+export function multiplyDoubles(left: usize, right: usize, count: u32, out: usize): void {
+  for (let i: u32 = 0; i < count * 8; i += 16)
+    v128.store(out + i, f64x2.mul(v128.load(left + i), v128.load(right + i)));
+}
+
+/** out[indexes[i]] = values[i] */
+export function scatter64(values: usize, indexes: usize, count: u32, out: usize): void {
+  for (let i: u32 = 0; i < count; i++) set<u64>(out, get<u32>(indexes, i), get<u64>(values, i));
+}

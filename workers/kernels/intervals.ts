@@ -1,0 +1,80 @@
+import { countAtMost, get, set, sortable } from "./shared";
+
+/**
+ * The bucket index of each value: firsts[p] + floor((value - origins[p]) / steps[p]), for the last piece p that starts
+ * at or before it. `pieces` is the four arrays starts, origins, steps and firsts, each of `length` doubles.
+ * With `spans`, the values of parent b use only the pieces spans[b] .. spans[b + 1].
+ */
+export function pieceIndexes(
+  values: usize,
+  count: u32,
+  pieces: usize,
+  length: u32,
+  spans: usize,
+  parents: usize,
+  wide: bool,
+  out: usize,
+): void {
+  if (length === 1 && !wide) {
+    onePiece(values, count, pieces, out);
+    return;
+  }
+  const stride = length * 8;
+  let parent: u32 = 0;
+  let start: f64 = Infinity;
+  let end: f64 = Infinity;
+  let piece = pieces;
+  for (let i: u32 = 0; i < count; i++) {
+    const value = get<f64>(values, i);
+    const owner = spans && parents ? get<u32>(parents, i) : 0;
+    if (value < start || value >= end || owner !== parent) {
+      parent = owner;
+      const low = spans ? get<u32>(spans, parent) : 0;
+      const high = spans ? get<u32>(spans, parent + 1) : length;
+      const found = low + max(countAtMost<f64>(pieces + low * 8, high - low, value), 1) - 1;
+      piece = pieces + found * 8;
+      start = load<f64>(piece);
+      end = found + 1 < high ? load<f64>(piece, 8) : Infinity;
+    }
+    const steps = floor((value - load<f64>(piece + stride)) / load<f64>(piece + stride * 2));
+    const index = load<f64>(piece + stride * 3) + steps;
+    if (wide) set<i64>(out, i, sortable(index + 0));
+    else set<u32>(out, i, u32(i32(index)));
+  }
+}
+
+function onePiece(values: usize, count: u32, piece: usize, out: usize): void {
+  const origin = v128.load64_splat(piece, 8);
+  const step = v128.load64_splat(piece, 16);
+  const first = v128.load64_splat(piece, 24);
+  // Adding 2^52 leaves a small whole number in the low half of the double.
+  const magic = f64x2.splat(4503599627370496);
+  for (let i: u32 = 0; i < count; i += 4) {
+    const front = f64x2.add(f64x2.floor(f64x2.div(f64x2.sub(v128.load(values + i * 8), origin), step)), first);
+    const back = f64x2.add(f64x2.floor(f64x2.div(f64x2.sub(v128.load(values + i * 8, 16), origin), step)), first);
+    v128.store(out + i * 4, v128.shuffle<u32>(f64x2.add(front, magic), f64x2.add(back, magic), 0, 2, 4, 6));
+  }
+}
+
+/** labels[n] for each value, where n is how many of the ascending `bounds` it has reached. */
+export function intervalLabels(values: usize, count: u32, bounds: usize, length: u32, labels: usize, out: usize): void {
+  if (length > 16) {
+    for (let i: u32 = 0; i < count; i++) {
+      set<u32>(out, i, get<u32>(labels, inline.always(countAtMost<f64>(bounds, length, get<f64>(values, i)))));
+    }
+    return;
+  }
+  for (let i: u32 = 0; i < count; i += 4) {
+    const front = v128.load(values + i * 8);
+    const back = v128.load(values + i * 8, 16);
+    let reached = i32x4.splat(0);
+    for (let b: u32 = 0; b < length; b++) {
+      const bound = v128.load64_splat(bounds + b * 8);
+      reached = i32x4.sub(reached, v128.shuffle<u32>(f64x2.ge(front, bound), f64x2.ge(back, bound), 0, 2, 4, 6));
+    }
+    store<u32>(out + i * 4, get<u32>(labels, i32x4.extract_lane(reached, 0)));
+    store<u32>(out + i * 4, get<u32>(labels, i32x4.extract_lane(reached, 1)), 4);
+    store<u32>(out + i * 4, get<u32>(labels, i32x4.extract_lane(reached, 2)), 8);
+    store<u32>(out + i * 4, get<u32>(labels, i32x4.extract_lane(reached, 3)), 12);
+  }
+}

@@ -1,0 +1,150 @@
+// Each predicate writes one bit per value. Bits past `count` in the last word are left undefined.
+import { bitAt, countAtMost, FLOAT32, get, set } from "./shared";
+
+function within32(at: usize, low: v128, span: v128): v128 {
+  return i32x4.le_u(i32x4.sub(v128.load(at), low), span);
+}
+
+function within16(at: usize, low: v128, span: v128): v128 {
+  return i16x8.le_u(i16x8.sub(v128.load(at), low), span);
+}
+
+/** low <= value <= low + span, for unsigned values of 1, 2 or 4 bytes. */
+export function rangeBits(values: usize, width: i32, count: u32, low: u32, span: u32, out: usize): void {
+  const groups = (count + 15) >> 4;
+  if (width === 1) {
+    const lows = i8x16.splat(u8(low));
+    const spans = i8x16.splat(u8(span));
+    for (let i: u32 = 0; i < groups; i++) {
+      set<u16>(out, i, u16(i8x16.bitmask(i8x16.le_u(i8x16.sub(v128.load(values + i * 16), lows), spans))));
+    }
+  } else if (width === 2) {
+    const lows = i16x8.splat(u16(low));
+    const spans = i16x8.splat(u16(span));
+    for (let i: u32 = 0; i < groups; i++) {
+      const at = values + i * 32;
+      const both = i8x16.narrow_i16x8_s(within16(at, lows, spans), within16(at + 16, lows, spans));
+      set<u16>(out, i, u16(i8x16.bitmask(both)));
+    }
+  } else {
+    const lows = i32x4.splat(low);
+    const spans = i32x4.splat(span);
+    for (let i: u32 = 0; i < groups; i++) {
+      const at = values + i * 64;
+      const front = i16x8.narrow_i32x4_s(within32(at, lows, spans), within32(at + 16, lows, spans));
+      const back = i16x8.narrow_i32x4_s(within32(at + 32, lows, spans), within32(at + 48, lows, spans));
+      set<u16>(out, i, u16(i8x16.bitmask(i8x16.narrow_i16x8_s(front, back))));
+    }
+  }
+}
+
+export function longRangeBits(values: usize, count: u32, low: i64, high: i64, out: usize): void {
+  const lows = i64x2.splat(low);
+  const highs = i64x2.splat(high);
+  for (let i: u32 = 0; i < count; i += 8) {
+    let outside: i32 = 0;
+    for (let pair: u32 = 0; pair < 8; pair += 2) {
+      const two = v128.load(values + (i + pair) * 8);
+      outside |= i64x2.bitmask(v128.or(i64x2.gt_s(lows, two), i64x2.gt_s(two, highs))) << pair;
+    }
+    set<u8>(out, i >> 3, u8(~outside));
+  }
+}
+
+function withinFloats(two: v128, low: v128, high: v128): i32 {
+  return i64x2.bitmask(v128.and(f64x2.ge(two, low), f64x2.le(two, high)));
+}
+
+export function floatRangeBits(values: usize, encoding: i32, count: u32, low: f64, high: f64, out: usize): void {
+  const lows = f64x2.splat(low);
+  const highs = f64x2.splat(high);
+  for (let i: u32 = 0; i < count; i += 8) {
+    let inside: i32 = 0;
+    if (encoding === FLOAT32) {
+      for (let pair: u32 = 0; pair < 8; pair += 2) {
+        const two = f64x2.promote_low_f32x4(v128.load64_zero(values + (i + pair) * 4));
+        inside |= withinFloats(two, lows, highs) << pair;
+      }
+    } else {
+      const at = values + i * 8;
+      inside = withinFloats(v128.load(at), lows, highs) | (withinFloats(v128.load(at, 16), lows, highs) << 2);
+      inside |=
+        (withinFloats(v128.load(at, 32), lows, highs) << 4) | (withinFloats(v128.load(at, 48), lows, highs) << 6);
+    }
+    set<u8>(out, i >> 3, u8(inside));
+  }
+}
+
+function fourMembers<T>(values: usize, i: u32, members: usize): u32 {
+  const at = values + i * sizeof<T>();
+  const front = bitAt(members, load<T>(at)) | (bitAt(members, load<T>(at, sizeof<T>())) << 1);
+  return (
+    front | (bitAt(members, load<T>(at, sizeof<T>() * 2)) << 2) | (bitAt(members, load<T>(at, sizeof<T>() * 3)) << 3)
+  );
+}
+
+function members<T>(values: usize, count: u32, bits: usize, out: usize): void {
+  let i: u32 = 0;
+  for (; i + 8 <= count; i += 8) {
+    const front = inline.always(fourMembers<T>(values, i, bits));
+    set<u8>(out, i >> 3, u8(front | (inline.always(fourMembers<T>(values, i + 4, bits)) << 4)));
+  }
+  if (i === count) return;
+  let tail: u32 = 0;
+  for (; i < count; i++) tail |= bitAt(bits, get<T>(values, i)) << (i & 7);
+  set<u8>(out, count >> 3, u8(tail));
+}
+
+/** Whether each value is in the bitset `bits`. */
+export function memberBits(values: usize, width: i32, count: u32, bits: usize, out: usize): void {
+  if (width === 1) members<u8>(values, count, bits, out);
+  else if (width === 2) members<u16>(values, count, bits, out);
+  else members<u32>(values, count, bits, out);
+}
+
+function putBit(out: usize, index: u32, bit: bool): void {
+  const before = (index & 7) === 0 ? 0 : u32(get<u8>(out, index >> 3));
+  set<u8>(out, index >> 3, u8(before | (u32(bit) << (index & 7))));
+}
+
+/** Whether each 64-bit key is in the ascending `list`. */
+export function listedBits(keys: usize, count: u32, list: usize, length: u32, out: usize): void {
+  for (let i: u32 = 0; i < count; i++) {
+    const key = get<i64>(keys, i);
+    const below = inline.always(countAtMost<i64>(list, length, key));
+    putBit(out, i, below !== 0 && get<i64>(list, below - 1) === key);
+  }
+}
+
+/** Whether each 64-bit key falls in `partition`, by the mix that Elasticsearch uses for numbers. */
+export function partitionBits(keys: usize, count: u32, partition: u32, partitions: u32, out: usize): void {
+  const first = (u64(0x4cd6944c) << 32) | 0x5cc20b6d;
+  const second = (u64(0xfc12c5b1) << 32) | 0x9d3259e9;
+  for (let i: u32 = 0; i < count; i++) {
+    let hash = get<u64>(keys, i);
+    hash = (hash ^ (hash >> 32)) * first;
+    hash = (hash ^ (hash >> 29)) * second;
+    const rest = i64(hash ^ (hash >> 32)) % i64(partitions);
+    putBit(out, i, (rest < 0 ? rest + i64(partitions) : rest) === i64(partition));
+  }
+}
+
+function changes<T>(keys: usize, rows: usize, count: u32, previous: usize, out: usize): void {
+  let lastKey = load<T>(previous);
+  let lastRow = load<u32>(previous, 8);
+  for (let i: u32 = 0; i < count; i++) {
+    const key = get<T>(keys, i);
+    const row = get<u32>(rows, i);
+    putBit(out, i, (u32(key !== lastKey) | u32(row !== lastRow)) !== 0);
+    lastKey = key;
+    lastRow = row;
+  }
+  store<T>(previous, lastKey);
+  store<u32>(previous, lastRow, 8);
+}
+
+/** Whether each (row, key) differs from the one before. `previous` carries the last pair between calls. */
+export function changeBits(keys: usize, wide: bool, rows: usize, count: u32, previous: usize, out: usize): void {
+  if (wide) changes<u64>(keys, rows, count, previous, out);
+  else changes<u32>(keys, rows, count, previous, out);
+}

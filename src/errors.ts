@@ -16,7 +16,9 @@ const STATUS = {
   index_not_found_exception: 404,
   resource_not_found_exception: 404,
   circuit_breaking_exception: 429,
+  es_rejected_execution_exception: 429,
   io_exception: 500,
+  worker_failed_exception: 500,
   internal_error: 500,
   timeout_exception: 504,
 } as const;

@@ -68,7 +68,8 @@ function longZones(values: BigInt64Array): BigInt64Array {
 }
 
 function extent<Value extends number | bigint>(zones: ArrayLike<Value>): [min: Value, max: Value] {
-  let [min, max] = [zones[0], zones[1]];
+  let min: Value = zones[0];
+  let max: Value = zones[1];
   for (let i = 2; i < zones.length; i += 2) {
     if (zones[i] < min) min = zones[i];
     if (zones[i + 1] > max) max = zones[i + 1];

@@ -116,3 +116,11 @@ export class GlobalOrdinals {
     return this.cursors[index];
   }
 }
+
+/** The map of a column that needs no merging, because only the first segment can have terms. */
+export function trivialMap(column: string, segments: readonly Segment[]): StoredMap | undefined {
+  const sizes = segments.map((segment) => segment.columns.get(column)?.dictionary.size ?? 0);
+  if (sizes.some((size, index) => index > 0 && size > 0)) return undefined;
+  const parts = sizes.map((size) => ({ size, deltas: 0, deltaWords: 0, subset: 0 }));
+  return { column, valueCount: sizes[0] ?? 0, bytes: 0, parts, holders: { arena: 0, address: 0, bits: 0 } };
+}

@@ -1,0 +1,164 @@
+// An aggregation type is a function from its options to a plan: which keys or values to collect, and how to show them.
+
+import type { BucketRows, Result } from "../collect/results.js";
+import type { Selection } from "../collect/selection.js";
+import type { Background } from "../collect/significance.js";
+import type { KeySpec, Level, MetricSpec, Route } from "../collect/specs.js";
+import type { Field } from "../mapping/field.js";
+import type { IndexMappings } from "../mapping/index-mappings.js";
+import type { Filter } from "../query/filter.js";
+import type { ColumnStats } from "../segment/column-stats.js";
+import type { GlobalOrdinals } from "../segment/global-ordinals.js";
+
+export type Bucket = Record<string, unknown>;
+
+export type Definition = (options: unknown, context: AggregationContext) => Plan;
+
+export type Plan = BucketPlan | MetricPlan | PipelinePlan;
+
+/** One key of a bucket. */
+export interface KeySource {
+  /** Called once the search's ordinals and document sets are there. */
+  spec(): KeySpec;
+  /** Keys a document, on average. */
+  fanOut: number;
+}
+
+/** The buckets that an aggregation is collected under, once they are final. */
+export interface Parents {
+  docCounts: Float64Array;
+  /** Set for those that only fill a gap in a histogram, or lie below one that does. */
+  padding: Uint8Array | undefined;
+}
+
+export interface BucketPlan {
+  kind: "buckets";
+  /** What `typed_keys` calls it, where that is not its type. */
+  typedKey?: string;
+  /** Exactly one bucket for each parent. It does not count towards maxBuckets, and paths can go through it. */
+  single?: boolean;
+  sources: KeySource[];
+  /** Makes it wait until its parents are final, and then for the helpers that this returns. */
+  needs?(parents: Parents): Aggregation[];
+  /** By default every bucket with a document, in the order of its keys. `parents` is there if the plan `needs`. */
+  selection?(parents: Parents | undefined): Partial<Selection>;
+  /** How many of each parent's selected buckets `arrange` will skip. */
+  skips?: number;
+  /** The aggregations below it that its order reads, with those on the way to them. */
+  orderedBy?: Aggregation[];
+  collectMode?: "depth_first" | "breadth_first";
+  /** Adds, drops or reorders the selected rows. */
+  arrange?(rows: BucketRows): BucketRows;
+  /** Whether its buckets without documents only fill gaps. */
+  pads?: boolean;
+  /** A bucket, before its sub-aggregations are added. */
+  bucket(rows: BucketRows, row: number): Bucket;
+  /** The response for one parent. */
+  wrap(buckets: Bucket[], rows: BucketRows, parent: number): Bucket;
+}
+
+/** How much will reach an aggregation, at most or on average. */
+export interface Estimate {
+  parents: number;
+  rows: number;
+}
+
+export interface MetricPlan {
+  kind: "metric";
+  typedKey?: string;
+  spec(estimate: Estimate): MetricSpec;
+  /** The output that a path means by a name, such as `avg` in `stats.avg`, or by none. Undefined if there is no such. */
+  output(name: string | undefined): number | undefined;
+  /** The names that `output` knows, for messages. */
+  names: readonly string[];
+  /** The response for one parent, whose outputs start at `first`. */
+  render(outputs: Float64Array, first: number): Bucket;
+}
+
+export interface PipelinePlan {
+  kind: "pipeline";
+  typedKey?: string;
+  /** Works on the finished buckets of one parent. At the top, the one bucket is `aggregations`. */
+  apply(buckets: Bucket[]): Bucket[];
+}
+
+/** Something that holds aggregations: a bucket aggregation, or the request. */
+export interface Container {
+  children: Aggregation[];
+  pipelines: Named<PipelinePlan>[];
+}
+
+export interface Named<Kind extends Plan> {
+  name: string;
+  type: string;
+  /** Where it stands in the request. */
+  place: string;
+  meta: object | undefined;
+  plan: Kind;
+}
+
+/** One aggregation of one search. */
+export interface Aggregation extends Named<BucketPlan | MetricPlan>, Container {
+  parent: Aggregation | undefined;
+  /** Set when it starts from documents of its own, as `global` does, and not from its parent's. */
+  docSet?: number;
+  /** For a helper: what becomes of it. Its response goes into a sibling's, or it has none, or it is not even merged. */
+  role?: { attachTo: string } | "hidden" | "background";
+  result?: Result;
+  /** For a background, in place of a result. */
+  collected?: Omit<Extract<Background, { from: "partials" }>, "from">;
+}
+
+export interface OrdinalsHandle {
+  /** Its place among the search's maps. */
+  index: number;
+  /** There once the search collects. */
+  get(): GlobalOrdinals;
+}
+
+export interface OrdinalsUse {
+  /** Whether terms outside the query's hits matter. If not, a few hits can do without the whole map. */
+  everywhere?: boolean;
+  hint?: "map" | "global_ordinals";
+}
+
+/** What the aggregations of a search share. Sets and maps are asked for while parsing, and are made before collecting. */
+export interface Resources {
+  mappings: IndexMappings;
+  now: number;
+  maxBuckets: number;
+  stats(field: Pick<Field, "column" | "space">): ColumnStats;
+  hasDeletes: boolean;
+  segmentCount: number;
+  ordinals(field: Field, use: OrdinalsUse): OrdinalsHandle;
+  /** The number of the set of live documents that match. Unless `everywhere`, it is only right within the query's hits. */
+  docSet(filter: Filter, options: { space: string; everywhere: boolean }): number;
+  docCount(docSet: number): number;
+  /** Packed or hashed, for keys that this many rows will have. */
+  levelFor(keys: KeySpec, estimate: Estimate, bitsPerCell: number): Level;
+  /** The way to an aggregation's final buckets. */
+  routeTo(aggregation: Aggregation): Route;
+}
+
+export interface AggregationContext {
+  resources: Resources;
+  name: string;
+  /** Where the options stand in the request. */
+  place: string;
+  /** The space of the documents that reach it. */
+  space: string;
+  /** The aggregation itself, whose plan is not yet there, and through it its ancestors. */
+  self: Aggregation;
+  /** The field of that name, if these documents can have it. */
+  field(name: string): Field | undefined;
+  filter(query: unknown, place: string): Filter;
+  /** The set of these documents that match. */
+  docSet(filter: Filter): number;
+  ordinals(field: Field, use?: OrdinalsUse): OrdinalsHandle;
+  /** Parses the sub-aggregations. It happens afterwards if the definition does not ask. */
+  children(options?: { space?: string; docSet?: number }): Container;
+  /** An aggregation that is collected only if a plan `needs` it: beside this one, or from a set of its own. */
+  helper(plan: BucketPlan | MetricPlan, options: { role: "hidden" | "background"; docSet?: number }): Aggregation;
+  /** A sibling with the same sub-aggregations, whose response goes into this one's under `name`. */
+  attach(name: string, plan: BucketPlan): void;
+}

@@ -1,0 +1,68 @@
+import type { TermKeys } from "../../collect/specs.js";
+import { at, illegalArgument, quote } from "../../errors.js";
+import { type TermField, termBytes } from "../../mapping/field.js";
+import { asTerm } from "../../ordinals/terms.js";
+import { type TermTest, termList } from "../../scan/term-tests.js";
+import { regexpAutomaton } from "../../text/automaton/index.js";
+import type { AggregationContext } from "../definition.js";
+import { fanOutOf } from "./field-options.js";
+import { testsOf } from "./include-exclude.js";
+import type { ValueOptions, ValueSource } from "./value-source.js";
+
+/** Keys that are global ordinals. Only those of the buckets that survive are ever turned into text. */
+export function termSource(field: TermField, context: AggregationContext, options: ValueOptions): ValueSource {
+  if (options.format !== undefined && field.column !== "") {
+    throw illegalArgument(`the ${field.definition.type} field ${quote(field.name)} takes no format`);
+  }
+  const ordinals = context.ordinals(field, options);
+  const given = options.missing;
+  const missingTerm = given == null ? undefined : at("missing", () => termBytes(field, given));
+  const tests = testsOf<TermTest>(options, {
+    list: (values) => termList(values.map((value) => termBytes(field, value))),
+    pattern(source) {
+      if (field.definition.type === "ip")
+        throw illegalArgument("an ip field takes a list of addresses, not a regular expression");
+      return { kind: "automaton", automaton: regexpAutomaton(source) };
+    },
+  });
+  const texts = new Map<number, string>();
+  let keys: TermKeys | undefined;
+
+  const spec = (): TermKeys => {
+    if (keys) return keys;
+    const place = missingTerm && ordinals.get().seekCeil(missingTerm);
+    const missing = place && { term: missingTerm, key: place.ord, gap: !place.found };
+    const size = Math.max(1, ordinals.get().map.valueCount + (missing?.gap ? 1 : 0));
+    keys = { kind: "terms", column: field.column, map: ordinals.index, size, missing, ...tests };
+    return keys;
+  };
+
+  const decode = (key: number): string => {
+    const { missing } = spec();
+    if (key === missing?.key) return field.decode(asTerm(missing.term));
+    return field.decode(ordinals.get().term(missing?.gap && key > missing.key ? key - 1 : key));
+  };
+
+  return {
+    field,
+    kind: "s",
+    spec,
+    fanOut: fanOutOf(field, context, missingTerm !== undefined),
+    print: undefined,
+    value(key) {
+      let text = texts.get(key as number);
+      if (text === undefined) {
+        text = decode(key as number);
+        texts.set(key as number, text);
+      }
+      return text;
+    },
+    locate(value) {
+      const { missing } = spec();
+      const term = termBytes(field, value);
+      const { ord, found } = ordinals.get().seekCeil(term);
+      const side = missing?.gap ? Buffer.compare(term, missing.term) : -1;
+      return { key: BigInt(side > 0 ? ord + 1 : ord), found: found || side === 0 };
+    },
+  };
+}

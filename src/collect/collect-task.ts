@@ -1,0 +1,105 @@
+import { Batcher, type Sink } from "../scan/batch.js";
+import { type Host, type Lane, type LaneJob, type Turn, takeTurn } from "../scan/lane.js";
+import type { Visit, Workspace } from "../scan/workspace.js";
+import { BucketCollector } from "./bucket-collector.js";
+import { collectorFor } from "./collectors.js";
+import { readerFor } from "./keys/readers.js";
+import { Router } from "./router.js";
+import { RowSaver, savedBatch } from "./saved-rows.js";
+import type { CollectorSpec, Route } from "./specs.js";
+import { type RangeWork, StoredCounts } from "./stored-counts.js";
+
+/** A round's way from its input to what it collects: through the survivors of earlier rounds, to the new level. */
+export type Step =
+  | { kind: "route"; route: Route; save: boolean; steps: Step[] }
+  | { kind: "collect"; spec: CollectorSpec; parents: number };
+
+/** What a lane has gathered. Both lists follow the steps, depth first. */
+export interface Collected {
+  partials: { state: unknown; weight: number }[];
+  saved: number[][];
+}
+
+export interface CollectJob {
+  lane: Lane;
+  /** The set whose ranges the units are. Without one, they are saved blocks. */
+  docSet: number | undefined;
+  /** The rows to expect from each segment. */
+  rows: Uint32Array;
+  /** Whether those are all of a segment's live documents. */
+  whole: Uint8Array;
+  steps: Step[];
+  /** The owner of saved rows, which outlive the round. */
+  saveOwner: number;
+  before: Collected | undefined;
+}
+
+type OpenStep = (visit: Visit, whole: boolean) => RangeWork;
+
+function fanOut(sinks: readonly Sink[]): Sink {
+  if (sinks.length === 1) return sinks[0];
+  return (batch) => {
+    for (const sink of sinks) sink(batch);
+  };
+}
+
+function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
+  const collectors: ReturnType<typeof collectorFor>[] = [];
+  const savers: RowSaver[] = [];
+
+  const build = (step: Step): OpenStep => {
+    if (step.kind === "collect") {
+      const collector = collectorFor(space, step.spec, job.before?.partials[collectors.length].state);
+      collector.reserve(step.parents);
+      collectors.push(collector);
+      const stored =
+        collector instanceof BucketCollector && collector.spec.storedCounts
+          ? new StoredCounts(space, collector)
+          : undefined;
+      return (visit, whole) => (whole ? stored?.open(visit) : undefined) ?? { sink: collector.open(visit) };
+    }
+    const router = new Router(space, step.route, { readerFor });
+    const saver = step.save ? new RowSaver(space, job.saveOwner, job.before?.saved[savers.length]) : undefined;
+    if (saver) savers.push(saver);
+    const inner = step.steps.map(build);
+    return (visit) => {
+      const sinks = [saver?.open(visit), ...inner.map((open) => open(visit, false).sink)];
+      return { sink: router.open(visit, fanOut(sinks.filter((sink) => sink !== undefined))) };
+    };
+  };
+
+  const steps = job.steps.map(build);
+  const batcher = new Batcher(space);
+  const docSet = job.docSet === undefined ? undefined : space.scope.docSets[job.docSet];
+  let current = -1;
+  let works: RangeWork[] = [];
+  let sink: Sink | undefined;
+
+  const run = (index: number, from: number, to: number): void => {
+    if (index !== current) {
+      current = index;
+      works = steps.map((open) =>
+        open({ index, segment: space.segment(index), rows: job.rows[index] }, job.whole[index] === 1),
+      );
+      const sinks = works.flatMap((work) => work.sink ?? []);
+      sink = sinks.length > 0 ? fanOut(sinks) : undefined;
+    }
+    for (const { range } of works) range?.(from, to);
+    if (!sink) return;
+    if (docSet) batcher.feed({ bits: docSet.bits[index], from, to }, sink);
+    else {
+      space.work.documents += to;
+      sink(savedBatch(space, from, to));
+    }
+  };
+  const result = (): Collected => ({
+    partials: collectors.map((collector) => ({ state: collector.state, weight: collector.weight() })),
+    saved: savers.map(({ units }) => units),
+  });
+  return { run, result };
+}
+
+/** Collects one round's buckets and metrics over a lane's share of the documents. */
+export function collect(job: CollectJob, host: Host): Turn<Collected> {
+  return takeTurn(job.lane, host, (space) => start(space, job));
+}

@@ -1,0 +1,75 @@
+import { sortableKey } from "../../mapping/numbers.js";
+import { NONE } from "../../memory/kernels.js";
+import { type Batch, type Emit, Picker, parentsAt } from "../../scan/batch.js";
+import { NumberReader } from "../../scan/number-reader.js";
+import type { Workspace } from "../../scan/workspace.js";
+import { type IntervalKeys, isWide, type PieceKeys } from "../specs.js";
+import { type KeyReader, RepeatFilter } from "./key-reader.js";
+
+function keeping(space: Workspace, spec: PieceKeys): (emit: Emit) => Emit {
+  if (!spec.keep) return (emit) => emit;
+  const [low, high] = spec.keep;
+  if (low > high) return () => () => {};
+  const picker = new Picker(space, isWide(spec) ? 8 : 4);
+  if (!isWide(spec)) return (emit) => picker.between(low, high, emit);
+  const [first, last] = [sortableKey(low + 0), sortableKey(high + 0)];
+  return (emit) =>
+    picker.filter((keys, _rows, count) => space.kernels.longRangeBits(keys, count, first, last, picker.mask), emit);
+}
+
+/** The bucket of a histogram that each value falls in. */
+export function pieceKeyReader(space: Workspace, spec: PieceKeys): KeyReader {
+  const wide = isWide(spec);
+  const reader = new NumberReader(space, spec.field);
+  const repeats = new RepeatFilter(space, wide);
+  const keep = keeping(space, spec);
+  const pieces = space.scratch.copy(spec.pieces);
+  const spans = spec.spans ? space.scratch.copy(spec.spans) : 0;
+  const parents = spans && space.buffer(4);
+  const out = space.buffer(8);
+  return {
+    open: (visit, emit) =>
+      repeats.open(visit, spec.field.column, keep(emit), (next) => {
+        let current: Batch;
+        const index: Emit = (values, rows, count) => {
+          const owners = spans && parentsAt(space, current, rows, count, parents);
+          space.kernels.pieceIndexes(values, count, pieces, spec.pieces.length / 4, spans, owners, wide, out);
+          next(out, rows, count);
+        };
+        const read = reader.openDoubles(visit, index, spec.missing);
+        return (batch) => {
+          current = batch;
+          read(batch);
+        };
+      }),
+  };
+}
+
+/** The ranges that each value falls in, one layer of them after another. */
+export function intervalKeyReader(space: Workspace, spec: IntervalKeys): KeyReader {
+  const reader = new NumberReader(space, spec.field);
+  const repeats = new RepeatFilter(space, false);
+  const picker = new Picker(space, 4);
+  const out = space.buffer(4);
+  const layers = spec.layers.map(({ bounds, labels }) => ({
+    bounds: space.scratch.copy(bounds),
+    length: bounds.length,
+    labels: space.scratch.copy(labels),
+  }));
+  return {
+    open(visit, emit) {
+      const sinks = layers.map(({ bounds, length, labels }) =>
+        repeats.open(visit, spec.field.column, picker.between(0, NONE - 1, emit), (next) => {
+          const label: Emit = (values, rows, count) => {
+            space.kernels.intervalLabels(values, count, bounds, length, labels, out);
+            next(out, rows, count);
+          };
+          return reader.openDoubles(visit, label, spec.missing);
+        }),
+      );
+      return (batch) => {
+        for (const sink of sinks) sink(batch);
+      };
+    },
+  };
+}

@@ -1,0 +1,102 @@
+import { illegalArgument } from "../../errors.js";
+import type { Address } from "../../memory/kernels.js";
+import type { Workspace } from "../../scan/workspace.js";
+import type { QuantilesSpec } from "../specs.js";
+
+/** Order statistics of one bucket's values, which it reorders. Each is found by quickselect, without a full sort. */
+export class OrderStatistics {
+  private readonly space: Workspace;
+  private readonly values: Address;
+  private readonly count: number;
+  /** Ascending places with nothing greater before them than after them. Later searches start between two. */
+  private readonly cuts: number[];
+  private readonly found: Map<number, number> = new Map();
+
+  constructor(space: Workspace, values: Address, count: number) {
+    this.space = space;
+    this.values = values;
+    this.count = count;
+    this.cuts = [0, count];
+  }
+
+  answer({ outputs, hdrDigits }: QuantilesSpec): number[] {
+    const highest = hdrDigits === undefined ? undefined : this.hdrCeiling(hdrDigits);
+    return outputs.map(({ of, at }) => {
+      if (of === "deviation") return this.medianDeviation();
+      if (!highest) return of === "rank" ? this.percentRank(at) : this.percentile(at);
+      if (of === "rank") return (this.neighbours(highest(at)).rank / this.count) * 100;
+      const value = this.nth(Math.max(1, Math.min(this.count, Math.floor((at / 100) * this.count + 0.5))) - 1);
+      return highest(value, at === 0);
+    });
+  }
+
+  private percentile(percent: number): number {
+    const rank = (percent / 100) * (this.count - 1);
+    const below = this.nth(Math.floor(rank));
+    return rank % 1 === 0 ? below : below + (this.nth(Math.ceil(rank)) - below) * (rank % 1);
+  }
+
+  /** The inverse of `percentile`. */
+  private percentRank(value: number): number {
+    const { rank, below, above } = this.neighbours(value);
+    if (rank === 0 || rank === this.count) return rank === 0 ? 0 : 100;
+    return ((rank - 1 + (value - below) / (above - below)) / (this.count - 1)) * 100;
+  }
+
+  private medianDeviation(): number {
+    const { space, count } = this;
+    const median = this.percentile(50);
+    return space.temporarily(count * 8, (copy) => {
+      space.kernels.copyBytes(copy, this.values, count * 8);
+      space.kernels.deviations(copy, count, median);
+      return new OrderStatistics(space, copy, count).percentile(50);
+    });
+  }
+
+  /**
+   * An HDR histogram splits each power of two into equal steps, and answers with the top of a value's step, less its
+   * finest unit, which is a step at the smallest value above 0. With 3 digits and a least value of 1, 51 is 51.0302734375.
+   */
+  private hdrCeiling(digits: number): (value: number, bottom?: boolean) => number {
+    if (this.nth(0) < 0)
+      throw illegalArgument(`hdr takes no negative value, and got ${this.nth(0)}; leave hdr out for exact percentiles`);
+    const steps = 2 ** Math.ceil(Math.log2(2 * 10 ** digits)) / 2;
+    const stepAt = (value: number): number => 2 ** Math.floor(Math.log2(value)) / steps;
+    const unit = stepAt(this.neighbours(0).above);
+    return (value, bottom = false) => {
+      if (value <= 0 || unit === Infinity) return value;
+      const step = Math.max(unit, stepAt(value));
+      return Math.floor(value / step) * step + (bottom ? 0 : step - unit);
+    };
+  }
+
+  private neighbours(value: number): { rank: number; below: number; above: number } {
+    const { space } = this;
+    return space.temporarily(16, (out) => {
+      const rank = space.kernels.rankValue(this.values, this.count, value, out);
+      return { rank, below: space.arena.f64[out >>> 3], above: space.arena.f64[(out >>> 3) + 1] };
+    });
+  }
+
+  private nth(place: number): number {
+    const { space, values, cuts } = this;
+    const { kernels } = space;
+    for (let known = this.found.get(place); ; ) {
+      if (known !== undefined) {
+        this.found.set(place, known);
+        return known;
+      }
+      space.checkCancelled();
+      const next = cuts.findIndex((cut) => cut > place);
+      const [low, high] = [cuts[next - 1], cuts[next]];
+      const pivot = kernels.pivotValue(values, low, high);
+      let cut = kernels.partitionValues(values, low, high, pivot, false);
+      if (cut === low) {
+        // The pivot is the least value, so its copies come first.
+        cut = kernels.partitionValues(values, low, high, pivot, true);
+        if (place < cut) known = pivot;
+      }
+      if (cut < high) cuts.splice(next, 0, cut);
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import { at } from "../errors.js";
+import { type Address, NONE } from "../memory/kernels.js";
+import type { Slab } from "../memory/scratch.js";
+import type { Workspace } from "../scan/workspace.js";
+import { GlobalOrdinals } from "../segment/global-ordinals.js";
+import { BucketTable, type LevelState } from "./bucket-table.js";
+import { localState, type Partial } from "./collector.js";
+import { type Heuristic, scoreFor } from "./heuristics.js";
+import { isWide, type Level, type TermKeys } from "./specs.js";
+
+/** Each term's count in the background: from counting it, or, for a few terms, from the dictionaries one by one. */
+export type Background =
+  | { from: "partials"; level: Level; partials: Partial<{ table: LevelState[]; counts: Slab }>[] }
+  | { from: "dictionaries"; keys: TermKeys };
+
+export interface Significance {
+  heuristic: Heuristic;
+  background: Background;
+  backgroundSize: number;
+  /** The documents in each parent bucket. */
+  subsetSizes: Float64Array;
+  place: string;
+}
+
+/** Adds the background count of each of a block of 64-bit keys to `out`. */
+type AddCounts = (keys: Address, count: number, out: Float64Array) => void;
+
+function fromDictionaries(space: Workspace, { column, map: index, missing }: TermKeys): AddCounts[] {
+  const segments = space.segments();
+  const { map } = new GlobalOrdinals(space.scope.maps[index], segments, space.arenas);
+  const gap = missing?.gap ? missing.key : Infinity;
+  return segments.flatMap((segment, s): AddCounts | [] => {
+    const dictionary = segment.columns.get(column)?.dictionary;
+    if (!dictionary) return [];
+    const stored = segment.unsigned(dictionary.counts, dictionary.countWidth, dictionary.size);
+    return (keys, count, out) => {
+      space.work.terms += count;
+      for (let i = 0; i < count; i++) {
+        const key = space.arena.u32[(keys >>> 2) + i * 2];
+        const ord = key === gap ? -1 : map.segmentOrd(s, key > gap ? key - 1 : key);
+        if (ord >= 0) out[i] += stored[ord];
+      }
+    };
+  });
+}
+
+function fromPartials(space: Workspace, { level, partials }: Extract<Background, { from: "partials" }>): AddCounts[] {
+  const { u32 } = space.arena;
+  const ords = space.buffer(4);
+  return partials.map((partial): AddCounts => {
+    const state = localState(space, partial);
+    const table = new BucketTable(space, [level], state.table);
+    return (keys, count, out) => {
+      if (!isWide(level.keys)) space.kernels.keysToOrds(keys, count, 0n, ords);
+      const ids = table.find(0, 0, isWide(level.keys) ? keys : ords, count);
+      for (let i = 0; i < count; i++) {
+        const id = ids ? u32[(ids >>> 2) + i] : 0;
+        if (id !== NONE) out[i] = (out[i] + u32[(state.counts.address >>> 2) + id]) >>> 0;
+      }
+    };
+  });
+}
+
+/** Scores blocks of buckets against the background. */
+export class Scorer {
+  readonly scores: Float64Array;
+  readonly backgroundCounts: Float64Array;
+  private readonly space: Workspace;
+  private readonly spec: Significance;
+  private readonly sources: AddCounts[];
+
+  constructor(space: Workspace, spec: Significance) {
+    const { background } = spec;
+    this.space = space;
+    this.spec = spec;
+    this.scores = space.arena.view(Float64Array, space.buffer(8), space.blockDocs);
+    this.backgroundCounts = new Float64Array(space.blockDocs);
+    this.sources =
+      background.from === "partials" ? fromPartials(space, background) : fromDictionaries(space, background.keys);
+  }
+
+  /** `counts` are doubles, and `parents` is 0 when there is only one. */
+  score({ keys, counts, parents, count }: { keys: Address; counts: Address; parents: Address; count: number }): void {
+    const { scores, backgroundCounts, spec } = this;
+    const { u32, f64 } = this.space.arena;
+    const score = scoreFor(spec.heuristic);
+    backgroundCounts.fill(0, 0, count);
+    for (const add of this.sources) add(keys, count, backgroundCounts);
+    at(spec.place, () => {
+      for (let i = 0; i < count; i++) {
+        const subsetSize = spec.subsetSizes[parents ? u32[(parents >>> 2) + i] : 0];
+        scores[i] = score(f64[(counts >>> 3) + i], subsetSize, backgroundCounts[i], spec.backgroundSize);
+      }
+    });
+  }
+}

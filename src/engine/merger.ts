@@ -1,0 +1,117 @@
+import { sumOf } from "../memory/arrays.js";
+import type { Runtime } from "../search/searchable.js";
+import { allLive, clearBit, hasBit, viewBits } from "../segment/live-docs.js";
+import { forcedMerges, liveBytes, nextMerge, type Span } from "./merge-policy.js";
+import { Mutex } from "./mutex.js";
+import type { Publisher } from "./publisher.js";
+import {
+  createSegment,
+  type OwnedSegment,
+  releaseSegment,
+  retainSegment,
+  withLive,
+  withWorkingMemory,
+} from "./segments.js";
+
+/** A merge spells its sources out, which takes about this many times their size. */
+const WORKING_FACTOR = 3;
+
+/** The merged segment's live documents, if some were deleted from its sources while it was built. */
+function deletesSince(
+  sources: readonly OwnedSegment[],
+  now: readonly OwnedSegment[],
+  maxDoc: number,
+): Uint32Array | undefined {
+  let bits: Uint32Array | undefined;
+  let first = 0;
+  for (const { segment, live, liveCount } of sources) {
+    const current = now.find((each) => each.segment === segment);
+    if (current?.liveCount !== liveCount) {
+      bits ??= allLive(maxDoc);
+      const [before, after] = [viewBits(segment, live), current && viewBits(segment, current.live)];
+      for (let doc = 0, merged = first; doc < segment.maxDoc; doc++) {
+        if (before && !hasBit(before, doc)) continue;
+        if (!after || !hasBit(after, doc)) clearBit(bits, merged);
+        merged++;
+      }
+    }
+    first += liveCount;
+  }
+  return bits;
+}
+
+/** Merges an index's segments in the workers, one merge at a time, while searches and writes go on. */
+export class Merger {
+  private readonly runtime: Runtime;
+  private readonly publisher: Publisher;
+  private readonly mutex: Mutex = new Mutex();
+  private scheduled: boolean = false;
+  private stopped: boolean = false;
+
+  constructor(runtime: Runtime, publisher: Publisher) {
+    this.runtime = runtime;
+    this.publisher = publisher;
+  }
+
+  /** Starts whatever merges are due. One that fails changes nothing, and is due again after the next refresh. */
+  schedule(perTier: number): void {
+    const due = (): Span | undefined =>
+      this.stopped ? undefined : nextMerge(this.publisher.current.segments, perTier);
+    if (this.scheduled || !due()) return;
+    this.scheduled = true;
+    const mergeOne = async (): Promise<void> => {
+      const span = due();
+      if (span) await this.merge(this.publisher.current.segments.slice(span.from, span.to));
+    };
+    this.mutex.run(mergeOne).then(
+      () => {
+        this.scheduled = false;
+        this.schedule(perTier);
+      },
+      () => {
+        this.scheduled = false;
+      },
+    );
+  }
+
+  force(maxSegments: number): Promise<void> {
+    return this.mutex.run(async () => {
+      const { segments } = this.publisher.current;
+      for (const { from, to } of forcedMerges(segments, maxSegments)) {
+        const wanted = segments.slice(from, to).map(({ segment }) => segment);
+        if (!this.stopped)
+          await this.merge(this.publisher.current.segments.filter(({ segment }) => wanted.includes(segment)));
+      }
+    });
+  }
+
+  /** Starts no more merges, and settles when none runs. */
+  stop(): Promise<void> {
+    this.stopped = true;
+    return this.mutex.run(async () => {});
+  }
+
+  private async merge(sources: readonly OwnedSegment[]): Promise<void> {
+    if (sources.length === 0) return;
+    const { runtime } = this;
+    const held = sources.map(retainSegment);
+    try {
+      const bytes = sumOf(sources, liveBytes);
+      const refs = sources.map(({ segment, live }) => ({ ref: segment.ref, live }));
+      const merged = await withWorkingMemory(runtime, bytes * WORKING_FACTOR, () =>
+        createSegment(runtime, bytes, (into) => runtime.pool.runToEnd("merge", { sources: refs, into })),
+      );
+      held.push(merged);
+      await this.publisher.replace((now) => {
+        const isSource = (owned: OwnedSegment): boolean => sources.some(({ segment }) => segment === owned.segment);
+        const first = now.findIndex(isSource);
+        const bits = first < 0 ? undefined : deletesSince(sources, now, merged.segment.maxDoc);
+        const replacement = bits ? withLive(runtime, merged, bits) : merged;
+        if (bits) held.push(replacement);
+        return now.flatMap((owned, i) => (i === first ? replacement : isSource(owned) ? [] : owned));
+      });
+    } finally {
+      for (const owned of held) releaseSegment(owned);
+    }
+  }
+}

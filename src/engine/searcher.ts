@@ -1,0 +1,128 @@
+import { TermwiseError } from "../errors.js";
+import { isWorkerFailure } from "../pool/pool.js";
+import { asTermwiseError } from "../pool/protocol.js";
+import { Execution } from "../search/execution.js";
+import { Profile } from "../search/profile.js";
+import { parseRequest, type Request } from "../search/request.js";
+import { search } from "../search/search.js";
+import type { Runtime, Searchable } from "../search/searchable.js";
+import { type Pass, SearchGate } from "./search-gate.js";
+
+/** What a search reads. `ready` may refresh; `acquire` then pins the documents until they are released. */
+export interface Target {
+  ready(): Promise<void> | undefined;
+  acquire(): Searchable & { release(): void };
+}
+
+/** The longest delay that a timer takes. */
+const MAX_TIMER_MILLIS = 2 ** 31 - 1;
+
+/** One call of `search`, through its waits and attempts. */
+class Call {
+  private readonly runtime: Runtime;
+  private readonly gate: SearchGate;
+  private readonly pass: Pass;
+  private readonly started: number = performance.now();
+  private execution: Execution | undefined;
+  private stopped: { reason: unknown } | undefined;
+
+  constructor(runtime: Runtime, gate: SearchGate) {
+    this.runtime = runtime;
+    this.gate = gate;
+    this.pass = gate.arrive();
+  }
+
+  stop(reason: unknown): void {
+    this.stopped ??= { reason };
+    if (this.execution) this.execution.stop(this.stopped);
+    else this.gate.leave(this.pass);
+  }
+
+  async run(target: Target, request: Request): Promise<Record<string, unknown>> {
+    const { pass } = this;
+    let mayRetryWorker = true;
+    let mayWaitForWrites = true;
+    try {
+      await target.ready();
+      for (;;) {
+        try {
+          return await this.attempt(target, request);
+        } catch (error) {
+          const lacksMemory = error instanceof TermwiseError && error.type === "circuit_breaking_exception";
+          const writes: Promise<unknown> | undefined =
+            lacksMemory && mayWaitForWrites ? this.runtime.pool.longTasks() : undefined;
+          if (lacksMemory && pass.company > 1) pass.cap = Math.floor(Math.min(pass.cap, pass.company) / 2) || 1;
+          else if (isWorkerFailure(error) && mayRetryWorker) mayRetryWorker = false;
+          else if (writes) {
+            mayWaitForWrites = false;
+            await writes;
+          } else throw error;
+        }
+      }
+    } finally {
+      this.gate.depart();
+    }
+  }
+
+  private async attempt(target: Target, request: Request): Promise<Record<string, unknown>> {
+    if (!this.stopped) await this.gate.admit(this.pass);
+    let source: ReturnType<Target["acquire"]> | undefined;
+    try {
+      if (this.stopped) throw this.stopped;
+      source = target.acquire();
+      this.execution = new Execution(this.runtime, source, new Profile());
+      return await search(this.execution, request, this.started);
+    } finally {
+      await this.execution?.end();
+      this.execution = undefined;
+      source?.release();
+      this.gate.leave(this.pass);
+    }
+  }
+}
+
+/** Runs an engine's searches: admits them, stops them on time, and tries again where that can help. */
+export class Searcher {
+  private readonly runtime: Runtime;
+  private readonly gate: SearchGate = new SearchGate();
+  private readonly calls: Set<Promise<unknown>> = new Set();
+
+  constructor(runtime: Runtime) {
+    this.runtime = runtime;
+  }
+
+  async search(target: Target, body: unknown, signal: AbortSignal | undefined): Promise<Record<string, unknown>> {
+    signal?.throwIfAborted();
+    const request = parseRequest(body);
+    const call = new Call(this.runtime, this.gate);
+    let timer: NodeJS.Timeout | undefined;
+    let onAbort = (): void => {};
+    try {
+      return await new Promise((resolve, reject) => {
+        // The caller hears at once. The tasks stop at their next block, and only then is their memory freed.
+        const stop = (reason: unknown): void => {
+          reject(reason);
+          call.stop(reason);
+        };
+        onAbort = () => stop(signal?.reason);
+        signal?.addEventListener("abort", onAbort);
+        if (request.timeoutMillis !== undefined) {
+          const expire = (): void =>
+            stop(new TermwiseError("timeout_exception", `the search passed its timeout of ${request.timeout}`));
+          timer = setTimeout(expire, Math.min(request.timeoutMillis, MAX_TIMER_MILLIS));
+        }
+        const running = call.run(target, request).then(resolve, (error) => reject(asTermwiseError(error)));
+        this.calls.add(running);
+        running.then(() => this.calls.delete(running));
+      });
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", onAbort);
+    }
+  }
+
+  /** Settles when the searches under way have ended. */
+  async drain(): Promise<void> {
+    await Promise.all(this.calls);
+  }
+}

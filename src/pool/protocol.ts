@@ -1,0 +1,42 @@
+import { type ErrorType, TermwiseError } from "../errors.js";
+
+/** What a worker gets when it starts. */
+export interface WorkerSetup {
+  budget: Int32Array;
+  /** How many tasks wait for a thread. */
+  waiting: Int32Array;
+}
+
+export interface Request {
+  task: string;
+  input: unknown;
+  /** Every arena there is. A worker drops the others. */
+  arenas: number[];
+  /** Their memories, which are sent only once a worker has said that it lacks one. */
+  memories?: WebAssembly.Memory[];
+}
+
+/** Errors lose their class between threads, so they travel as data. */
+export type Reply =
+  { output: unknown } | { error: { type: ErrorType; message: string; stack?: string } } | { lacksArena: true };
+
+/** How long a task may keep a thread that others wait for. */
+export const TURN_MILLIS = 3;
+
+export function asTermwiseError(error: unknown): TermwiseError {
+  if (error instanceof TermwiseError) return error;
+  const message = error instanceof Error ? error.message : String(error);
+  const outOfMemory =
+    error instanceof RangeError && /allocation failed|invalid (typed )?array (buffer )?length/i.test(message);
+  return new TermwiseError(outOfMemory ? "circuit_breaking_exception" : "internal_error", message, { cause: error });
+}
+
+/** Runs a task, on whichever thread this is. */
+export async function perform(action: () => unknown): Promise<Reply> {
+  try {
+    return { output: await action() };
+  } catch (thrown) {
+    const { type, message } = asTermwiseError(thrown);
+    return { error: { type, message, stack: thrown instanceof TermwiseError ? undefined : (thrown as Error)?.stack } };
+  }
+}

@@ -1,0 +1,179 @@
+import { type Address, wordsFor } from "../memory/kernels.js";
+import { asTerm } from "../ordinals/terms.js";
+import { NumberReader } from "../scan/number-reader.js";
+import { TermFilter } from "../scan/term-filter.js";
+import type { TermTest } from "../scan/term-tests.js";
+import { columnOf, type Visit, type Workspace } from "../scan/workspace.js";
+import { ZONE_VALUES } from "../segment/layout.js";
+import type { Column } from "../segment/segment.js";
+import type { NumberRange, NumberSet, TermRange } from "./filter.js";
+
+/** Writes a bit for each of the documents [from, to), where `from` is a multiple of 64. Later bits are undefined. */
+export type MatchRange = (from: number, to: number, out: Address) => void;
+
+/** How a filter matches in one segment: all of it, none, or range by range. */
+export type Match = boolean | MatchRange;
+
+export type Matcher = (visit: Visit) => Match;
+
+/** As `MatchRange`, for positions in a column. */
+type TestValues = MatchRange;
+
+/** A stretch of values that is long enough to hide the cost of a call. */
+const STRETCH = 16384;
+
+export function matchPresent({ kernels }: Workspace, { present }: Column): Match {
+  return present === 0 || ((from, to, out) => kernels.copyBytes(out, present + from / 8, wordsFor(to - from) * 8));
+}
+
+/** Makes a matcher of a test on one column's values: a document matches if any of its values does. */
+function onColumn(
+  space: Workspace,
+  name: string,
+  open: (visit: Visit, column: Column) => boolean | TestValues,
+): Matcher {
+  const { kernels, arena, blockDocs } = space;
+  let buffers: { mask: Address; found: Address } | undefined;
+
+  const matchMultiValued = (starts: Address, test: TestValues): MatchRange => {
+    buffers ??= { mask: space.scratch.alloc(STRETCH / 8), found: space.buffer(4) };
+    const { mask, found } = buffers;
+    return (from, to, out) => {
+      kernels.fillBytes(out, 0, wordsFor(to - from) * 8);
+      const start = arena.u32[(starts >>> 2) + from];
+      const end = arena.u32[(starts >>> 2) + to];
+      for (let first = start - (start % 64); first < end; first += STRETCH) {
+        const count = Math.min(STRETCH, end - first);
+        test(first, first + count, mask);
+        for (let next = Math.max(0, start - first); next < count; ) {
+          const listed = kernels.listBits(mask, next, count, true, first, found, blockDocs);
+          next = listed < blockDocs ? count : arena.u32[(found >>> 2) + listed - 1] - first + 1;
+          kernels.rowsOfPositions(starts + from * 4, to - from, found, listed, found);
+          kernels.setBits(out, found, 0, listed);
+        }
+      }
+    };
+  };
+
+  return (visit) => {
+    const column = columnOf(visit, name);
+    const test = column ? open(visit, column) : false;
+    if (!column || test === false) return false;
+    if (test === true) return matchPresent(space, column);
+    if (column.starts) return matchMultiValued(column.starts, test);
+    if (!column.present) return test;
+    return (from, to, out) => {
+      test(from, to, out);
+      kernels.andBits(out, column.present + from / 8, wordsFor(to - from));
+    };
+  };
+}
+
+/** For a test that needs its values decoded into a buffer first. */
+function byBlocks(space: Workspace, test: TestValues): TestValues {
+  const step = space.blockDocs - (space.blockDocs % 64);
+  return (from, to, out) => {
+    for (let first = from; first < to; first += step) test(first, Math.min(to, first + step), out + (first - from) / 8);
+  };
+}
+
+/** Skips or accepts a zone whole where its least and greatest value decide it. */
+function byZones(
+  space: Workspace,
+  column: Column,
+  low: number | bigint,
+  high: number | bigint,
+  test: TestValues,
+): TestValues {
+  const zones = column.encoding === 8 ? space.arena.i64 : space.arena.f64;
+  return (from, to, out) => {
+    for (let first = from; first < to; ) {
+      const zone = Math.floor(first / ZONE_VALUES);
+      const end = Math.min(to, (zone + 1) * ZONE_VALUES);
+      const min = zones[column.zones / 8 + zone * 2];
+      const max = zones[column.zones / 8 + zone * 2 + 1];
+      const bits = out + (first - from) / 8;
+      const outside = max < low || min > high;
+      if (outside || (min >= low && max <= high))
+        space.kernels.fillBytes(bits, outside ? 0 : 0xff, wordsFor(end - first) * 8);
+      else test(first, end, bits);
+      first = end;
+    }
+  };
+}
+
+export function numberRangeMatcher(space: Workspace, range: NumberRange): Matcher {
+  const { kernels } = space;
+  return onColumn(space, range.column, (_visit, column) => {
+    const { values, encoding, width, min, max } = column;
+    if (range.low > range.high || range.low > max || range.high < min) return false;
+    if (range.low <= min && range.high >= max) return true;
+    if (column.storage !== "integer") {
+      const [low, high] = [Number(range.low), Number(range.high)];
+      return byZones(space, column, low, high, (from, to, out) =>
+        kernels.floatRangeBits(values + from * width, encoding, to - from, low, high, out),
+      );
+    }
+    // The bounds are doubles where an integer field has since widened.
+    const whole = (bound: number | bigint, round: (value: number) => number): bigint =>
+      BigInt(typeof bound === "number" ? round(bound) : bound) - column.base;
+    const low = range.low < min ? whole(min, Math.ceil) : whole(range.low, Math.ceil);
+    const high = range.high > max ? whole(max, Math.floor) : whole(range.high, Math.floor);
+    if (low > high) return false;
+    if (width === 8) {
+      return byZones(space, column, low, high, (from, to, out) =>
+        kernels.longRangeBits(values + from * 8, to - from, low, high, out),
+      );
+    }
+    const [least, span] = [Number(low), Number(high - low)];
+    return byZones(space, column, least, least + span, (from, to, out) =>
+      kernels.rangeBits(values + from * width, width, to - from, least, span, out),
+    );
+  });
+}
+
+export function numberSetMatcher(space: Workspace, { column: name, keys, doubles }: NumberSet): Matcher {
+  const reader = new NumberReader(space, { column: name, reading: "plain" });
+  const list = space.scratch.copy(keys);
+  return onColumn(space, name, (_visit, column) => {
+    const read = doubles ? reader.sortableDoubles(column) : reader.integers(column);
+    return byBlocks(space, (from, to, out) =>
+      space.kernels.listedBits(read(0, from, to - from), to - from, list, keys.length, out),
+    );
+  });
+}
+
+export function termRangeMatcher(space: Workspace, { column: name, low, high }: TermRange): Matcher {
+  return onColumn(space, name, ({ segment }, { values, width, dictionary }) => {
+    const terms = segment.terms(name);
+    const ordOf = (term: Uint8Array): number => {
+      terms.seekCeil(asTerm(term));
+      return terms.ord;
+    };
+    const first = low ? ordOf(low) : 0;
+    const count = (high ? ordOf(high) : dictionary.size) - first;
+    if (count <= 0 || count === dictionary.size) return count > 0;
+    return (from, to, out) =>
+      space.kernels.rangeBits(values + from * width, width, to - from, first + 1, count - 1, out);
+  });
+}
+
+export function termsMatcher(space: Workspace, { column: name, test }: { column: string; test: TermTest }): Matcher {
+  const { kernels } = space;
+  const filter = new TermFilter(space, test);
+  const ords = space.buffer(4);
+  return onColumn(space, name, (visit, column) => {
+    const { values, width, dictionary } = column;
+    const { bits, prepare } = filter.open(visit, name, column);
+    if (prepare) {
+      return byBlocks(space, (from, to, out) => {
+        kernels.readOrds(values, width, 0, from, to - from, 0, ords);
+        prepare(ords, to - from);
+        kernels.memberBits(ords, 4, to - from, bits, out);
+      });
+    }
+    const accepted = kernels.countBits(bits, 1, dictionary.size + 1);
+    if (accepted === 0 || accepted === dictionary.size) return accepted > 0;
+    return (from, to, out) => kernels.memberBits(values + from * width, width, to - from, bits, out);
+  });
+}

@@ -1,0 +1,16 @@
+import { check, options, text } from "../../schema.js";
+import { anyOf, type Filter } from "../filter.js";
+import { clauseOptions, type QueryContext, type QueryType } from "../query-type.js";
+
+const schema = options({ ...clauseOptions, field: text });
+
+/** An object exists where any of its fields does. */
+export function existsFilter(name: string, { field, mappings, space }: QueryContext): Filter {
+  const own = field(name);
+  const fields = own
+    ? [own]
+    : [...mappings.all()].filter((inner) => inner.space === space && inner.name.startsWith(`${name}.`));
+  return anyOf(fields.map(({ column }) => ({ kind: "exists", column })));
+}
+
+export const exists: QueryType = (body, context) => existsFilter(check(schema, body, context.place).field, context);

@@ -1,0 +1,62 @@
+import type { Aggregation, BucketPlan, Estimate } from "../aggregations/definition.js";
+import { type BucketRows, rowCount } from "../collect/results.js";
+import type { KeySpec, Level, Route } from "../collect/specs.js";
+import type { Tuning } from "./tuning.js";
+
+/** Packed ids are 32 bits wide. */
+const MAX_IDS = 2 ** 31;
+const MAX_DENSE_BYTES = 2 ** 28;
+/** An array this small costs less than the smallest hash. */
+const SMALL_BYTES = 16384;
+/** Clearing, merging and walking this many bytes of an array costs about as much as hashing one row. */
+const BYTES_PER_HASHED_ROW = 32;
+
+/** Counts in an array when the rows are many for its cells, and otherwise in the hash of the ordinals that match. */
+export function levelFor(
+  keys: KeySpec,
+  { parents, rows, bitsPerCell }: Estimate & { bitsPerCell: number },
+  tuning: Tuning,
+): Level {
+  if (keys.size === 1) return { keys, hashed: false };
+  const bytes = (Math.max(1, parents) * Math.max(keys.size * bitsPerCell, 64)) / 8;
+  const worthwhile = tuning.table
+    ? tuning.table === "dense" && bytes <= 2 ** 24
+    : bytes <= Math.max(SMALL_BYTES, rows * BYTES_PER_HASHED_ROW);
+  return { keys, hashed: !worthwhile || bytes > MAX_DENSE_BYTES };
+}
+
+/**
+ * The levels of a bucket with several keys. At the top of a round, the leading ones are packed for as long as they
+ * fit an id, since that takes no memory; only the last has cells.
+ */
+export function levelsFor(
+  specs: readonly KeySpec[],
+  table: Estimate & { atTop: boolean },
+  tuning: Tuning,
+): { levels: Level[]; ids: number } {
+  let ids = table.parents;
+  let free = table.atTop;
+  const levels = specs.map((keys, index): Level => {
+    free &&= index < specs.length - 1 && ids * keys.size <= MAX_IDS;
+    const level = free
+      ? { keys, hashed: false }
+      : levelFor(keys, { parents: ids, rows: table.rows, bitsPerCell: 32 }, tuning);
+    ids = level.hashed ? Math.min(table.rows, ids * keys.size) : ids * keys.size;
+    return level;
+  });
+  return { levels, ids };
+}
+
+/** Looking a row up in an array of this size is faster than in a hash, however few buckets it holds. */
+const ROUTE_ROWS = 8192;
+
+export function routeTo({ plan, result }: Aggregation, tuning: Tuning): Route {
+  const rows = result as BucketRows;
+  const specs = (plan as BucketPlan).sources.map((source) => source.spec());
+  const { levels } = levelsFor(
+    specs,
+    { parents: rows.starts.length - 1, rows: Math.max(ROUTE_ROWS, rowCount(rows)), atTop: true },
+    tuning,
+  );
+  return { levels, starts: rows.starts, keys: rows.keys };
+}

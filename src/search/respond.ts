@@ -1,0 +1,65 @@
+import type { Aggregation, Bucket, Container } from "../aggregations/definition.js";
+import { type BucketRows, type MetricResult, rowCount } from "../collect/results.js";
+import { at } from "../errors.js";
+import { setOwn } from "../schema.js";
+import type { Execution } from "./execution.js";
+
+/** How many buckets to make between looks at the clock. */
+const STRIDE = 256;
+
+/** Builds the response column by column, from the leaves up, and lets the event loop have its turns meanwhile. */
+export class Responder {
+  private readonly execution: Execution;
+
+  constructor(execution: Execution) {
+    this.execution = execution;
+  }
+
+  async aggregations(root: Container): Promise<Bucket> {
+    const top: Bucket[] = [{}];
+    await this.addChildren(root, top);
+    return applyPipelines(root, top)[0];
+  }
+
+  private async make(count: number, one: (index: number) => Bucket): Promise<Bucket[]> {
+    const made = new Array<Bucket>(count);
+    for (let from = 0; from < count; from += STRIDE) {
+      for (let i = from, end = Math.min(count, from + STRIDE); i < end; i++) made[i] = one(i);
+      if (this.execution.shouldPause) await this.execution.pause();
+    }
+    return made;
+  }
+
+  private async addChildren({ children }: Container, buckets: readonly Bucket[]): Promise<void> {
+    for (const child of children) {
+      const { name, role, meta } = child;
+      const responses = await this.respond(child, buckets.length);
+      for (let i = 0; i < buckets.length; i++) {
+        if (meta) responses[i].meta = meta;
+        if (typeof role === "object") (buckets[i][name] as Bucket)[role.attachTo] = responses[i];
+        else setOwn(buckets[i], name, responses[i]);
+      }
+    }
+  }
+
+  /** An aggregation's response for each of its parents. */
+  private async respond(aggregation: Aggregation, parents: number): Promise<Bucket[]> {
+    const { plan } = aggregation;
+    if (plan.kind === "metric") {
+      const { values, empty } = aggregation.result as MetricResult;
+      return this.make(parents, (parent) => plan.render(values, parent * empty.length));
+    }
+    const rows = aggregation.result as BucketRows;
+    const buckets = await this.make(rowCount(rows), (row) => plan.bucket(rows, row));
+    await this.addChildren(aggregation, buckets);
+    return this.make(parents, (parent) =>
+      plan.wrap(applyPipelines(aggregation, buckets.slice(rows.starts[parent], rows.starts[parent + 1])), rows, parent),
+    );
+  }
+}
+
+function applyPipelines({ pipelines }: Container, buckets: Bucket[]): Bucket[] {
+  let current = buckets;
+  for (const { plan, place } of pipelines) current = at(place, () => plan.apply(current));
+  return current;
+}

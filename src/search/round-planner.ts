@@ -1,0 +1,153 @@
+import type { Aggregation, BucketPlan, Estimate, Parents } from "../aggregations/definition.js";
+import { byKeys } from "../aggregations/order.js";
+import type { Selection } from "../collect/selection.js";
+import type { BucketsSpec, CollectorSpec, Level } from "../collect/specs.js";
+import { levelsFor } from "./levels.js";
+import type { Tuning } from "./tuning.js";
+
+/** State up to this size stays in the second-level cache, so collecting it for buckets that will be pruned costs little. */
+const CACHED_BYTES = 2 ** 21;
+/** Hashing this many rows costs less than a round trip. */
+const TRIVIAL_ROWS = 2048;
+/** How many rows `collect_mode: depth_first` may expand to. Past that it would only fill the memory. */
+const DEPTH_FIRST_ROWS = 2 ** 24;
+const HASHED_ROW_BYTES = 48;
+
+export interface PlanOptions {
+  tuning: Tuning;
+  maxBuckets: number;
+  weighted: boolean;
+}
+
+/** How an aggregation stands in its round. */
+interface Standing extends Estimate {
+  /** Its final parents, when it is at the top of the round. */
+  final: Parents | undefined;
+  /** The share of its rows that lie in buckets which will survive, as far as one can tell. */
+  surviving: number;
+  /** Whether every one of its parents is sure to be in the response. */
+  allReturned: boolean;
+  /** The aggregations that an ancestor's order reads. */
+  forced: readonly Aggregation[];
+}
+
+export interface Planned {
+  spec: CollectorSpec;
+  /** About how many values it reads, and how much state each lane has. */
+  values: number;
+  bytes: number;
+}
+
+export function fanOutOf({ sources }: BucketPlan): number {
+  return sources.reduce((product, { fanOut }) => product * fanOut, 1);
+}
+
+function canUseStoredCounts([{ keys, hashed }, ...others]: readonly Level[]): boolean {
+  return others.length === 0 && !hashed && keys.kind === "terms" && !keys.missing && !keys.include && !keys.exclude;
+}
+
+/** Decides, for one aggregation whose parents are final, what of its subtree is collected in the same pass. */
+export class RoundPlanner {
+  private readonly options: PlanOptions;
+
+  constructor(options: PlanOptions) {
+    this.options = options;
+  }
+
+  plan(aggregation: Aggregation, final: Parents, rows: number): Planned {
+    return this.planOne(aggregation, {
+      parents: final.docCounts.length,
+      rows,
+      final,
+      surviving: 1,
+      allReturned: true,
+      forced: [],
+    });
+  }
+
+  private planOne(aggregation: Aggregation, standing: Standing): Planned {
+    const { plan } = aggregation;
+    if (plan.kind === "buckets") return this.planBuckets(aggregation, plan, standing);
+    const { parents, rows } = standing;
+    const spec = plan.spec({ parents, rows });
+    if (spec.kind === "moments" || spec.kind === "weighted") return { spec, values: rows, bytes: parents * 24 };
+    if (spec.kind === "distinct" && !spec.level.hashed)
+      return { spec, values: rows, bytes: (parents * spec.level.keys.size) / 8 };
+    return { spec, values: rows, bytes: rows * HASHED_ROW_BYTES };
+  }
+
+  private planBuckets(aggregation: Aggregation, plan: BucketPlan, standing: Standing): Planned {
+    const { tuning, weighted } = this.options;
+    const rows = standing.rows * fanOutOf(plan);
+    const keys = plan.sources.map((source) => source.spec());
+    const { levels, ids } = levelsFor(
+      keys,
+      { parents: standing.parents, rows, atTop: standing.final !== undefined },
+      tuning,
+    );
+    const selection = this.selectionOf(aggregation, plan, standing);
+    const keyCount = keys.reduce((product, { size }) => product * size, 1);
+    const prunes = selection.limit < Math.min(keyCount, this.options.maxBuckets);
+    const below: Standing = {
+      parents: ids,
+      rows,
+      final: undefined,
+      surviving:
+        standing.surviving * (prunes ? selection.limit / Math.min(keyCount, Math.max(selection.limit, rows)) : 1),
+      allReturned: standing.allReturned && selection.guard?.found !== Infinity,
+      forced: [...standing.forced, ...(plan.orderedBy ?? [])],
+    };
+    const planned = {
+      values: Math.max(rows, standing.rows),
+      bytes: ids * (levels.at(-1)?.hashed ? HASHED_ROW_BYTES : 4),
+    };
+    const children = aggregation.children.map((child) => {
+      const own = this.planChild(child, plan, below);
+      planned.values += own?.values ?? 0;
+      planned.bytes += own?.bytes ?? 0;
+      return own?.spec ?? null;
+    });
+    const isWeighted = weighted && aggregation.role !== "background";
+    const storedCounts =
+      tuning.storedCounts && !isWeighted && standing.final !== undefined && canUseStoredCounts(levels);
+    const spec: BucketsSpec = { kind: "buckets", levels, weighted: isWeighted, selection, children, storedCounts };
+    return { spec, ...planned };
+  }
+
+  /** Null for a child that is better left until its parents are pruned. */
+  private planChild(child: Aggregation, parent: BucketPlan, standing: Standing): Planned | null {
+    if (child.plan.kind === "buckets" && child.plan.needs) return null;
+    if (standing.forced.includes(child)) return this.planOne(child, standing);
+    if (parent.collectMode === "breadth_first") return null;
+    const planned = this.planOne(child, standing);
+    if (planned.values <= (parent.collectMode === "depth_first" ? DEPTH_FIRST_ROWS : TRIVIAL_ROWS)) return planned;
+    if (standing.surviving === 1 && child.plan.kind === "metric") return planned;
+    // A later round reads the parent's keys again, and then only the survivors' values.
+    const later = standing.rows + planned.values * standing.surviving;
+    return planned.bytes <= CACHED_BYTES && planned.values <= later * 2 ? planned : null;
+  }
+
+  private selectionOf(
+    { role, place }: Aggregation,
+    plan: BucketPlan,
+    { final, parents, allReturned }: Standing,
+  ): Selection {
+    const { maxBuckets } = this.options;
+    const selection: Selection = {
+      minCount: 1,
+      maxCount: Infinity,
+      order: byKeys(plan.sources.length),
+      limit: Infinity,
+      ...plan.selection?.(final),
+    };
+    if (plan.single) return selection;
+    const skips = plan.skips ?? 0;
+    if (role || !allReturned)
+      return { ...selection, guard: { found: Infinity, selected: Infinity, maxBuckets, place } };
+    const returnsAll =
+      selection.limit > maxBuckets && skips === 0 && selection.minCount <= 1 && selection.maxCount === Infinity;
+    const found = returnsAll && !selection.after && !selection.significance ? maxBuckets : Infinity;
+    const guard = { found, selected: maxBuckets + skips * parents, maxBuckets, place };
+    return { ...selection, limit: Math.min(selection.limit, maxBuckets + skips + 1), guard };
+  }
+}

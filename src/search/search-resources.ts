@@ -1,0 +1,117 @@
+import type { Aggregation, Estimate, OrdinalsHandle, OrdinalsUse, Resources } from "../aggregations/definition.js";
+import type { KeySpec, Level, Route } from "../collect/specs.js";
+import type { Field } from "../mapping/field.js";
+import type { IndexMappings } from "../mapping/index-mappings.js";
+import type { Filter } from "../query/filter.js";
+import type { DocSet, SearchScope } from "../scan/workspace.js";
+import { ROOT_SPACE } from "../segment/chunk.js";
+import { type ColumnStats, columnStats } from "../segment/column-stats.js";
+import { GlobalOrdinals, type StoredMap, trivialMap } from "../segment/global-ordinals.js";
+import type { Segment } from "../segment/segment.js";
+import { matchSets, type SetRequest, sizeOf } from "./doc-sets.js";
+import type { Execution } from "./execution.js";
+import { levelFor, routeTo } from "./levels.js";
+
+/** The set of the query's hits. */
+export const HITS = 0;
+
+/** Mapping one hit's term costs about as much as merging this many terms of whole dictionaries. */
+const TERMS_PER_HIT = 32;
+
+interface MapRequest extends OrdinalsUse {
+  field: Field;
+}
+
+/** Gathers what a request's aggregations ask for while they are parsed, and then makes it. */
+export class SearchResources implements Resources {
+  readonly mappings: IndexMappings;
+  readonly now: number;
+  readonly maxBuckets: number;
+  readonly hasDeletes: boolean;
+  readonly segmentCount: number;
+  sets: DocSet[] = [];
+  private readonly execution: Execution;
+  private readonly segments: Segment[];
+  private readonly setRequests: SetRequest[];
+  private readonly mapRequests: MapRequest[] = [];
+  private readonly knownStats: Map<string, ColumnStats> = new Map();
+  private maps: GlobalOrdinals[] = [];
+
+  constructor(execution: Execution, query: Filter, now: number) {
+    const { mappings, segments } = execution.source;
+    this.execution = execution;
+    this.mappings = mappings;
+    this.now = now;
+    this.maxBuckets = execution.runtime.maxBuckets;
+    this.segments = segments.map(({ segment }) => segment);
+    this.segmentCount = segments.length;
+    this.hasDeletes = segments.some(({ live }) => live !== 0);
+    this.setRequests = [{ filter: query, space: ROOT_SPACE, everywhere: true }];
+  }
+
+  stats({ column, space }: Pick<Field, "column" | "space">): ColumnStats {
+    const stats = this.knownStats.get(column) ?? columnStats(this.segments, column, space);
+    this.knownStats.set(column, stats);
+    return stats;
+  }
+
+  ordinals(field: Field, { everywhere, hint }: OrdinalsUse): OrdinalsHandle {
+    const known = this.mapRequests.findIndex((request) => request.field.column === field.column);
+    const index = known >= 0 ? known : this.mapRequests.push({ field }) - 1;
+    const request = this.mapRequests[index];
+    request.everywhere ||= everywhere || field.space !== ROOT_SPACE;
+    request.hint ??= hint;
+    return { index, get: () => this.maps[index] };
+  }
+
+  docSet(filter: Filter, options: { space: string; everywhere: boolean }): number {
+    return this.setRequests.push({ filter, ...options }) - 1;
+  }
+
+  docCount(docSet: number): number {
+    return sizeOf(this.sets[docSet]);
+  }
+
+  levelFor(keys: KeySpec, estimate: Estimate, bitsPerCell: number): Level {
+    return levelFor(keys, { ...estimate, bitsPerCell }, this.execution.runtime.tuning);
+  }
+
+  routeTo(aggregation: Aggregation): Route {
+    return routeTo(aggregation, this.execution.runtime.tuning);
+  }
+
+  /** Runs the query and the filters, and gets the OrdinalMaps. */
+  async prepare(): Promise<SearchScope> {
+    const { execution, segments } = this;
+    this.sets = await matchSets(execution, this.setRequests);
+    const maps = await Promise.all(this.mapRequests.map((request) => this.mapFor(request)));
+    this.maps = maps.map((stored) => new GlobalOrdinals(stored, segments, execution.runtime.heap.arenas));
+    return execution.scope({ maps, docSets: this.sets });
+  }
+
+  private async mapFor(request: MapRequest): Promise<StoredMap> {
+    const { execution, segments } = this;
+    const { column, name } = request.field;
+    const trivial = trivialMap(column, segments);
+    if (trivial) return trivial;
+    const [phase, end] = execution.profile.begin("ordinals", [name]);
+    const hitsOnly = this.prefersHits(request);
+    phase.strategy = hitsOnly ? "terms of the hits" : execution.source.hasOrdinals(column) ? "cached" : "built";
+    const job = { column, segments: segments.map(({ ref }) => ref), owner: execution.lease.id, hits: this.sets[HITS] };
+    const stored = hitsOnly
+      ? (await execution.run("mapOrdinals", job)).stored
+      : await execution.track(execution.source.ordinals(column));
+    if (phase.strategy !== "cached") phase.terms = stored.parts.reduce((sum, { size }) => sum + size, 0);
+    end();
+    return stored;
+  }
+
+  /** Whether to map only the terms of the hits, which spares a selective query the wait for the whole map. */
+  private prefersHits({ field, everywhere, hint }: MapRequest): boolean {
+    const { valueCount, docCount, termCount } = this.stats(field);
+    const hits = this.docCount(HITS);
+    if (everywhere || hint === "global_ordinals" || this.execution.source.hasOrdinals(field.column)) return false;
+    const hitValues = (hits * valueCount) / docCount;
+    return hint === "map" ? hitValues <= 2 ** 20 : hitValues * TERMS_PER_HIT < termCount;
+  }
+}

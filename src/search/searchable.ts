@@ -1,0 +1,31 @@
+import type { IndexMappings } from "../mapping/index-mappings.js";
+import type { Heap } from "../memory/heap.js";
+import type { Address } from "../memory/kernels.js";
+import type { Pool } from "../pool/pool.js";
+import type { StoredMap } from "../segment/global-ordinals.js";
+import type { Segment } from "../segment/segment.js";
+import type { Tuning } from "./tuning.js";
+
+/** What the indexes of one engine share. */
+export interface Runtime {
+  heap: Heap;
+  pool: Pool;
+  tuning: Tuning;
+  maxBuckets: number;
+}
+
+export interface LiveSegment {
+  segment: Segment;
+  /** Its bitset of live documents, or 0 when none is deleted. */
+  live: Address;
+  liveCount: number;
+}
+
+/** Documents that do not change while a search reads them. */
+export interface Searchable {
+  mappings: IndexMappings;
+  segments: readonly LiveSegment[];
+  /** Whether a column's OrdinalMap is built, or on its way. */
+  hasOrdinals(column: string): boolean;
+  ordinals(column: string): Promise<StoredMap>;
+}

@@ -1,0 +1,24 @@
+/** Sizes and switches that change how a result is reached, and never the result. Tests force each of them. */
+export interface Tuning {
+  /** Rows a kernel call. A block's buffers stay in the first-level cache. */
+  blockDocs: number;
+  /** Documents in a unit of work: a multiple of 64. */
+  rangeDocs: number;
+  /** Bytes of segments in an arena. */
+  arenaSegmentBytes: number;
+  /** Partials that weigh more than this are folded in the workers. */
+  foldRows: number;
+  storedCounts: boolean;
+  multiValued: boolean;
+  table?: "dense" | "hashed";
+  saveHits?: boolean;
+}
+
+export const DEFAULT_TUNING: Tuning = {
+  blockDocs: 2048,
+  rangeDocs: 32768,
+  arenaSegmentBytes: 1.5 * 2 ** 30,
+  foldRows: 131072,
+  storedCounts: true,
+  multiValued: false,
+};

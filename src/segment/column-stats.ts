@@ -1,0 +1,27 @@
+import type { Segment } from "./segment.js";
+
+/** A column over all of a snapshot's segments, deleted documents included. */
+export interface ColumnStats {
+  valueCount: number;
+  /** The documents in its space. */
+  docCount: number;
+  /** The sum of the dictionaries' sizes. */
+  termCount: number;
+  /** As stored. Undefined when there is no value. */
+  min: number | bigint | undefined;
+  max: number | bigint | undefined;
+}
+
+export function columnStats(segments: readonly Segment[], name: string, space: string): ColumnStats {
+  const stats: ColumnStats = { valueCount: 0, docCount: 0, termCount: 0, min: undefined, max: undefined };
+  for (const segment of segments) {
+    const column = segment.columns.get(name);
+    stats.docCount += segment.size(space);
+    if (!column) continue;
+    stats.valueCount += column.valueCount;
+    stats.termCount += column.dictionary.size;
+    if (stats.min === undefined || column.min < stats.min) stats.min = column.min;
+    if (stats.max === undefined || column.max > stats.max) stats.max = column.max;
+  }
+  return stats;
+}

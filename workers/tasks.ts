@@ -1,0 +1,21 @@
+import { collect } from "../src/collect/collect-task.js";
+import { reduce } from "../src/collect/reduce-task.js";
+import { match } from "../src/query/match-task.js";
+import type { Host } from "../src/scan/lane.js";
+import { applyDeletes } from "../src/segment/deletes.js";
+import { mapOrdinals } from "../src/segment/map-task.js";
+import { build, merge } from "../src/segment/segment-tasks.js";
+
+/** All that a worker does. Inputs and outputs are plain data. */
+export const TASKS = {
+  applyDeletes,
+  build,
+  collect,
+  idle: (_input: undefined, _host: Host): void => {},
+  mapOrdinals,
+  match,
+  merge,
+  reduce,
+} satisfies Record<string, (input: never, host: Host) => unknown>;
+
+export type Tasks = typeof TASKS;

@@ -5,6 +5,8 @@ import type { Host } from "../src/scan/lane.js";
 import { applyDeletes } from "../src/segment/deletes.js";
 import { mapOrdinals } from "../src/segment/map-task.js";
 import { build, merge } from "../src/segment/segment-tasks.js";
+import { INGEST_TASKS } from "./ingest-tasks.js";
+import { STORE_TASKS } from "./store-tasks.js";
 
 /** All that a worker does. Inputs and outputs are plain data. */
 export const TASKS = {
@@ -16,6 +18,8 @@ export const TASKS = {
   match,
   merge,
   reduce,
+  ...INGEST_TASKS,
+  ...STORE_TASKS,
 } satisfies Record<string, (input: never, host: Host) => unknown>;
 
 export type Tasks = typeof TASKS;

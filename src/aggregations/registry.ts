@@ -4,6 +4,7 @@ import type { Definition } from "./definition.js";
 import { singleValue } from "./metric/single-value.js";
 import { stats } from "./metric/stats.js";
 import { valueCount } from "./metric/value-count.js";
+import { PIPELINE_TYPES } from "./pipeline/registry.js";
 
 export const AGGREGATION_TYPES: ReadonlyMap<string, Definition> = new Map([
   // Buckets
@@ -17,4 +18,6 @@ export const AGGREGATION_TYPES: ReadonlyMap<string, Definition> = new Map([
   ["stats", stats],
   ["sum", singleValue("sum")],
   ["value_count", valueCount],
+
+  ...PIPELINE_TYPES,
 ]);

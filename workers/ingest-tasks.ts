@@ -1,0 +1,2 @@
+/** Tasks that read files. */
+export const INGEST_TASKS = {};

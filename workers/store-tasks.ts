@@ -1,0 +1,2 @@
+/** Tasks that write and read segment files. */
+export const STORE_TASKS = {};

@@ -1,18 +1,14 @@
 import { Batcher, type Sink } from "../scan/batch.js";
 import { type Host, type Lane, type LaneJob, type Turn, takeTurn } from "../scan/lane.js";
 import type { Visit, Workspace } from "../scan/workspace.js";
-import { BucketCollector } from "./bucket-collector.js";
-import { collectorFor } from "./collectors.js";
 import { readerFor } from "./keys/readers.js";
 import { Router } from "./router.js";
 import { RowSaver, savedBatch } from "./saved-rows.js";
-import type { CollectorSpec, Route } from "./specs.js";
-import { type RangeWork, StoredCounts } from "./stored-counts.js";
+import type { Route } from "./specs.js";
+import { type RangeWork, type Top, type TopCollector, topCollector } from "./top-collector.js";
 
 /** A round's way from its input to what it collects: through the survivors of earlier rounds, to the new level. */
-export type Step =
-  | { kind: "route"; route: Route; save: boolean; steps: Step[] }
-  | { kind: "collect"; spec: CollectorSpec; parents: number };
+export type Step = { kind: "route"; route: Route; save: boolean; steps: Step[] } | { kind: "collect"; top: Top };
 
 /** What a lane has gathered. Both lists follow the steps, depth first. */
 export interface Collected {
@@ -26,15 +22,13 @@ export interface CollectJob {
   docSet: number | undefined;
   /** The rows to expect from each segment. */
   rows: Uint32Array;
-  /** Whether those are all of a segment's live documents. */
-  whole: Uint8Array;
   steps: Step[];
   /** The owner of saved rows, which outlive the round. */
   saveOwner: number;
   before: Collected | undefined;
 }
 
-type OpenStep = (visit: Visit, whole: boolean) => RangeWork;
+type OpenStep = (visit: Visit) => RangeWork;
 
 function fanOut(sinks: readonly Sink[]): Sink {
   if (sinks.length === 1) return sinks[0];
@@ -44,26 +38,21 @@ function fanOut(sinks: readonly Sink[]): Sink {
 }
 
 function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
-  const collectors: ReturnType<typeof collectorFor>[] = [];
+  const collectors: TopCollector[] = [];
   const savers: RowSaver[] = [];
 
   const build = (step: Step): OpenStep => {
     if (step.kind === "collect") {
-      const collector = collectorFor(space, step.spec, job.before?.partials[collectors.length].state);
-      collector.reserve(step.parents);
+      const collector = topCollector(space, step.top, job.before?.partials[collectors.length].state);
       collectors.push(collector);
-      const stored =
-        collector instanceof BucketCollector && collector.spec.storedCounts
-          ? new StoredCounts(space, collector)
-          : undefined;
-      return (visit, whole) => (whole ? stored?.open(visit) : undefined) ?? { sink: collector.open(visit) };
+      return collector.open;
     }
     const router = new Router(space, step.route, { readerFor });
     const saver = step.save ? new RowSaver(space, job.saveOwner, job.before?.saved[savers.length]) : undefined;
     if (saver) savers.push(saver);
     const inner = step.steps.map(build);
     return (visit) => {
-      const sinks = [saver?.open(visit), ...inner.map((open) => open(visit, false).sink)];
+      const sinks = [saver?.open(visit), ...inner.map((open) => open(visit).sink)];
       return { sink: router.open(visit, fanOut(sinks.filter((sink) => sink !== undefined))) };
     };
   };
@@ -78,9 +67,7 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
   const run = (index: number, from: number, to: number): void => {
     if (index !== current) {
       current = index;
-      works = steps.map((open) =>
-        open({ index, segment: space.segment(index), rows: job.rows[index] }, job.whole[index] === 1),
-      );
+      works = steps.map((open) => open({ index, segment: space.segment(index), rows: job.rows[index] }));
       const sinks = works.flatMap((work) => work.sink ?? []);
       sink = sinks.length > 0 ? fanOut(sinks) : undefined;
     }
@@ -93,7 +80,7 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
     }
   };
   const result = (): Collected => ({
-    partials: collectors.map((collector) => ({ state: collector.state, weight: collector.weight() })),
+    partials: collectors.map((collector) => collector.partial()),
     saved: savers.map(({ units }) => units),
   });
   return { run, result };

@@ -1,20 +1,23 @@
 import type { Arenas } from "../memory/arena.js";
 import { type SearchScope, type Work, Workspace } from "../scan/workspace.js";
-import { BucketCollector, type BucketsState } from "./bucket-collector.js";
+import { BucketCollector } from "./bucket-collector.js";
 import type { Share } from "./bucket-table.js";
 import { localState, type Partial } from "./collector.js";
 import { collectorFor } from "./collectors.js";
+import { countByParent } from "./grouped-counts.js";
+import type { PairPage } from "./pair-pages.js";
 import { Ranking } from "./ranking.js";
 import { type BucketRows, concatResults, type Result, rowCount, takeRows } from "./results.js";
 import { parentsOfRows } from "./router.js";
-import type { CollectorSpec } from "./specs.js";
+import type { TermKeys } from "./specs.js";
+import { addStoredCounts } from "./stored-counts.js";
+import type { Top } from "./top-collector.js";
 
 export interface ReduceJob {
   scope: SearchScope;
   arena: number;
   owner: number;
-  spec: CollectorSpec;
-  parents: number;
+  top: Top;
   partials: Partial[];
   share: Share;
 }
@@ -38,29 +41,40 @@ function inWorkspace<Value>(
   }
 }
 
+/** Whether an aggregation is shared out by its keys. Otherwise each share is a stretch of its parents. */
+export function sharesByKey({ spec, byParent }: Top): boolean {
+  return spec.kind === "buckets" && !byParent;
+}
+
 /**
- * Merges the lanes' partials, which all speak in global ordinals, and prunes. A share of a bucket aggregation is some
- * of its keys, each merged whole, so its best buckets are exact; a share of a metric is a stretch of the parents.
+ * Merges the lanes' partials, which all speak in global ordinals, and prunes. Every bucket of a share is merged whole,
+ * so the share's best buckets are exact.
  */
 export function reduce(job: ReduceJob, { arenas }: { arenas: Arenas }): Reduced {
-  const { spec, share, parents } = job;
+  const { top, share } = job;
+  const { spec, parents } = top;
   return inWorkspace(job, arenas, (space) => {
+    const { work } = space;
     const states = job.partials.map((partial) => localState(space, partial));
-    const alone = states.length === 1 && share.parts === 1;
-    const collector = collectorFor(space, spec, alone ? states.pop() : undefined);
     const stretch = (part: number): number => Math.floor((parents * part) / share.parts);
-    const [from, to] =
-      collector instanceof BucketCollector ? [0, parents] : [stretch(share.part), stretch(share.part + 1)];
+    const [from, to] = sharesByKey(top) ? [0, parents] : [stretch(share.part), stretch(share.part + 1)];
     const ids = space.scratch.alloc((to - from) * 4);
     space.kernels.sequence(ids, 0, to - from);
-    if (collector instanceof BucketCollector) {
-      collector.reserveShare(parents, share);
-      for (const state of states) collector.absorb(state as BucketsState, { from, to, map: 0 });
-      return { result: collector.result(ids, parents, share.parts > 1), work: space.work };
+    if (top.byParent && spec.kind === "buckets") {
+      const buckets = countByParent(space, spec, (states as PairPage[][]).flat(), { from, to, all: parents });
+      return { result: buckets.result(ids, to - from), work };
     }
-    collector.reserve(to - from);
+    const collector = collectorFor(space, spec, states.length === 1 && share.parts === 1 ? states.pop() : undefined);
+    const buckets = collector instanceof BucketCollector ? collector : undefined;
+    if (buckets) buckets.reserveShare(parents, share);
+    else collector.reserve(to - from);
     for (const state of states) collector.absorb(state, { from, to, map: 0 });
-    return { result: collector.result(ids, to - from), work: space.work };
+    if (!buckets) return { result: collector.result(ids, to - from), work };
+    const [{ first, count }] = buckets.table.state;
+    const keys = buckets.spec.levels[0].keys as TermKeys;
+    if (top.stored.length > 0)
+      addStoredCounts(space, { keys, counts: buckets.state.counts.address, first, count }, top.stored);
+    return { result: buckets.result(ids, parents, share.parts > 1), work };
   });
 }
 
@@ -70,9 +84,9 @@ export function mergeShares(
   arenas: Arenas,
   shares: readonly Result[],
 ): Result {
-  const { spec, parents } = job;
+  const { spec, parents } = job.top;
   const all = concatResults(shares);
-  if (spec.kind !== "buckets" || all.kind !== "buckets") return all;
+  if (!sharesByKey(job.top) || spec.kind !== "buckets" || all.kind !== "buckets") return all;
   return inWorkspace(job, arenas, (space) => {
     const ranking = new Ranking(space, { width: spec.selection.order.length, limit: spec.selection.limit });
     const { recordBytes } = ranking;

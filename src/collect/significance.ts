@@ -2,15 +2,15 @@ import { at } from "../errors.js";
 import { type Address, NONE } from "../memory/kernels.js";
 import type { Slab } from "../memory/scratch.js";
 import type { Workspace } from "../scan/workspace.js";
-import { GlobalOrdinals } from "../segment/global-ordinals.js";
 import { BucketTable, type LevelState } from "./bucket-table.js";
 import { localState, type Partial } from "./collector.js";
 import { type Heuristic, scoreFor } from "./heuristics.js";
 import { isWide, type Level, type TermKeys } from "./specs.js";
+import { addStoredCounts } from "./stored-counts.js";
 
 /** Each term's count in the background: from counting it, or, for a few terms, from the dictionaries one by one. */
 export type Background =
-  | { from: "partials"; level: Level; partials: Partial<{ table: LevelState[]; counts: Slab }>[] }
+  | { from: "partials"; level: Level; partials: Partial<{ table: LevelState[]; counts: Slab }>[]; stored: number[] }
   | { from: "dictionaries"; keys: TermKeys };
 
 export interface Significance {
@@ -26,10 +26,9 @@ export interface Significance {
 type AddCounts = (keys: Address, count: number, out: Float64Array) => void;
 
 function fromDictionaries(space: Workspace, { column, map: index, missing }: TermKeys): AddCounts[] {
-  const segments = space.segments();
-  const { map } = new GlobalOrdinals(space.scope.maps[index], segments, space.arenas);
+  const { parts } = space.scope.maps[index];
   const gap = missing?.gap ? missing.key : Infinity;
-  return segments.flatMap((segment, s): AddCounts | [] => {
+  return space.segments().flatMap((segment, s): AddCounts | [] => {
     const dictionary = segment.columns.get(column)?.dictionary;
     if (!dictionary) return [];
     const stored = segment.unsigned(dictionary.counts, dictionary.countWidth, dictionary.size);
@@ -37,18 +36,29 @@ function fromDictionaries(space: Workspace, { column, map: index, missing }: Ter
       space.work.terms += count;
       for (let i = 0; i < count; i++) {
         const key = space.arena.u32[(keys >>> 2) + i * 2];
-        const ord = key === gap ? -1 : map.segmentOrd(s, key > gap ? key - 1 : key);
+        const ord =
+          key === gap
+            ? -1
+            : segment.arena.kernels.segmentOrd(parts[s].deltas, parts[s].size, key > gap ? key - 1 : key);
         if (ord >= 0) out[i] += stored[ord];
       }
     };
   });
 }
 
-function fromPartials(space: Workspace, { level, partials }: Extract<Background, { from: "partials" }>): AddCounts[] {
+type Counted = Extract<Background, { from: "partials" }>;
+
+function fromPartials(space: Workspace, { level, partials, stored }: Counted): AddCounts[] {
   const { u32 } = space.arena;
   const ords = space.buffer(4);
-  return partials.map((partial): AddCounts => {
-    const state = localState(space, partial);
+  const states = partials.map((partial) => localState(space, partial));
+  if (stored.length > 0) {
+    const count = level.keys.size;
+    const counts = { address: space.scratch.filled(count * 4), bytes: count * 4 };
+    addStoredCounts(space, { keys: level.keys as TermKeys, counts: counts.address, first: 0, count }, stored);
+    states.push({ table: [{ count, first: 0 }], counts });
+  }
+  return states.map((state): AddCounts => {
     const table = new BucketTable(space, [level], state.table);
     return (keys, count, out) => {
       if (!isWide(level.keys)) space.kernels.keysToOrds(keys, count, 0n, ords);

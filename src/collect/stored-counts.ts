@@ -1,64 +1,55 @@
 import type { Address } from "../memory/kernels.js";
-import { Batcher, type Sink } from "../scan/batch.js";
-import { columnOf, type Visit, type Workspace } from "../scan/workspace.js";
-import type { BucketCollector } from "./bucket-collector.js";
+import type { Workspace } from "../scan/workspace.js";
 import type { TermKeys } from "./specs.js";
 
-/** What to do with a range of a segment's documents: something with the range as a whole, with each batch, or both. */
-export interface RangeWork {
-  range?: (from: number, to: number) => void;
-  sink?: Sink;
+/** A stretch of global ordinals whose counts stay in the cache while every segment adds to them. */
+const STRETCH = 2 ** 16;
+
+/** The counts of `count` global ordinals, from `first` on. */
+interface Cells {
+  keys: TermKeys;
+  counts: Address;
+  first: number;
+  count: number;
 }
 
 /**
- * When every live document of a segment is a hit, its dictionary already holds the counts: each term is then
- * translated and added once, and no document is read but the deleted ones, which are taken off again.
+ * When every live document of a segment is a hit, its dictionary already holds the counts. Each term is then translated
+ * and added once, and no document is read but the deleted ones, which the lanes have taken off.
  */
-export class StoredCounts {
-  private readonly space: Workspace;
-  private readonly buckets: BucketCollector;
-  private readonly ords: Address;
-  private readonly batcher: Batcher;
-
-  constructor(space: Workspace, buckets: BucketCollector) {
-    this.space = space;
-    this.buckets = buckets;
-    this.ords = space.buffer(4);
-    this.batcher = new Batcher(space);
-  }
-
-  /** Undefined where scanning is the better way. `visit.rows` must be the segment's live documents. */
-  open(visit: Visit): RangeWork | undefined {
-    const { space, buckets, ords } = this;
-    const { kernels } = space;
-    const keys = buckets.spec.levels[0].keys as TermKeys;
-    const { maxDoc } = visit.segment;
-    const dictionary = columnOf(visit, keys.column)?.dictionary;
-    if (!dictionary) return {};
-    const live = space.scope.live[visit.index];
-    const hasChildren = buckets.children.some((child) => child !== null);
-    if (live && (hasChildren || visit.rows * 2 < maxDoc)) return undefined;
-    const { deltas } = space.scope.maps[keys.map].parts[visit.index];
-    const subtract = live && buckets.open({ ...visit, rows: maxDoc - visit.rows }, -1);
-
-    const range = (from: number, to: number): void => {
-      // Each range of documents takes a like share of the terms, so that the lanes share this work too.
-      const [first, end] = [from, to].map((doc) => Math.floor((doc * dictionary.size) / maxDoc));
-      space.work.terms += end - first;
-      space.eachBlock(end - first, (offset, count) => {
-        const ord = first + offset;
-        if (deltas) kernels.unpackOrds(deltas, ord, ord + count, ords);
-        else kernels.sequence(ords, ord, count);
-        kernels.addCounts(
-          buckets.state.counts.address,
-          ords,
-          dictionary.counts + ord * dictionary.countWidth,
-          dictionary.countWidth,
-          count,
-        );
-      });
-      if (subtract) this.batcher.feed({ bits: live, from, to, wanted: false }, subtract);
+export function addStoredCounts(
+  space: Workspace,
+  { keys, counts, first, count }: Cells,
+  segments: readonly number[],
+): void {
+  const { kernels } = space;
+  const sources = segments.flatMap((index) => {
+    const { arena, columns } = space.segment(index);
+    const dictionary = columns.get(keys.column)?.dictionary;
+    if (!dictionary) return [];
+    const { size, countWidth } = dictionary;
+    const part = space.scope.maps[keys.map].parts[index];
+    const local = (address: Address, bytes: number): Address =>
+      arena === space.arena || !address ? address : space.scratch.copy(arena.bytes(address, bytes));
+    const deltas = local(part.deltas, part.deltaWords * 4);
+    return {
+      deltas,
+      size,
+      countWidth,
+      counts: local(dictionary.counts, size * countWidth),
+      next: kernels.ceilOrd(deltas, size, first),
     };
-    return { range, sink: hasChildren ? buckets.open(visit, 0) : undefined };
+  });
+  const cells = counts - first * 4;
+  // Many small segments gain nothing from stretches, and would pay for each.
+  const stretch = STRETCH * Math.ceil(sources.length / 32);
+  for (let start = first; start < first + count; start += stretch) {
+    space.checkCancelled();
+    for (const source of sources) {
+      const end = kernels.ceilOrd(source.deltas, source.size, Math.min(first + count, start + stretch));
+      kernels.foldCounts(cells, source.deltas, source.counts, source.countWidth, source.next, end);
+      space.work.terms += end - source.next;
+      source.next = end;
+    }
   }
 }

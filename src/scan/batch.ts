@@ -9,6 +9,8 @@ export interface Batch {
   /** 0 when every row is in bucket 0. */
   parents: Address;
   count: number;
+  /** Whether the listed documents are known to ascend. */
+  ascending?: boolean;
 }
 
 export type Sink = (batch: Batch) => void;
@@ -123,11 +125,11 @@ export class Batcher {
     const { bits, to, wanted = true } = range;
     for (let next = range.from; next < to; ) {
       const span = Math.min(blockDocs, to - next);
-      let batch: Batch = { docs: 0, first: next, parents: 0, count: span };
+      let batch: Batch = { docs: 0, first: next, parents: 0, count: span, ascending: true };
       if (bits && kernels.countBits(bits, next, next + span) !== (wanted ? span : 0)) {
         const count = kernels.listBits(bits, next, to, wanted, 0, docs, blockDocs);
         if (count === 0) return;
-        batch = { docs, first: 0, parents: 0, count };
+        batch = { docs, first: 0, parents: 0, count, ascending: true };
         next = count < blockDocs ? to : space.arena.u32[(docs >>> 2) + count - 1] + 1;
       } else next += span;
       space.work.documents += batch.count;

@@ -15,11 +15,11 @@ export interface TermSet {
 }
 
 /** Sets the bit of a term's stored value. */
-export function addOrd({ arena }: Workspace, bits: Address, ord: number): void {
+function addOrd({ arena }: Workspace, bits: Address, ord: number): void {
   arena.u32[(bits >>> 2) + ((ord + 1) >>> 5)] |= 1 << (ord + 1);
 }
 
-export function termSetBytes({ dictionary }: Column): number {
+function termSetBytes({ dictionary }: Column): number {
   return wordsFor(dictionary.size + 1 + TERMS_PER_BLOCK) * 8;
 }
 

@@ -1,5 +1,6 @@
 import type { Aggregation, BucketPlan, Estimate, Parents } from "../aggregations/definition.js";
 import { byKeys } from "../aggregations/order.js";
+import { cellWidth, partsFor } from "../collect/metrics/statistics.js";
 import type { Selection } from "../collect/selection.js";
 import type { BucketsSpec, CollectorSpec, Level } from "../collect/specs.js";
 import { levelsFor } from "./levels.js";
@@ -12,6 +13,8 @@ const TRIVIAL_ROWS = 2048;
 /** How many rows `collect_mode: depth_first` may expand to. Past that it would only fill the memory. */
 const DEPTH_FIRST_ROWS = 2 ** 24;
 const HASHED_ROW_BYTES = 48;
+/** Below this share of surviving rows, a second pass over them costs less than whole statistics for all. */
+const FEW_SURVIVORS = 0.1;
 
 export interface PlanOptions {
   tuning: Tuning;
@@ -46,8 +49,18 @@ function canUseStoredCounts([{ keys, hashed }, ...others]: readonly Level[]): bo
   return others.length === 0 && !hashed && keys.kind === "terms" && !keys.missing && !keys.include && !keys.exclude;
 }
 
+/** The outputs of a child metric that an order reads. Undefined if a script may read others. */
+function outputsRead({ order }: Selection, child: number): number[] | undefined {
+  if (order.some(({ by }) => by === "script")) return undefined;
+  return order.flatMap((criterion) =>
+    criterion.by === "measure" && criterion.measure.path[0] === child ? criterion.measure.output : [],
+  );
+}
+
 /** Decides, for one aggregation whose parents are final, what of its subtree is collected in the same pass. */
 export class RoundPlanner {
+  /** Metrics of which only the part that orders their parents was collected. The survivors get the whole later. */
+  readonly provisional: Set<Aggregation> = new Set();
   private readonly options: PlanOptions;
 
   constructor(options: PlanOptions) {
@@ -101,8 +114,10 @@ export class RoundPlanner {
       values: Math.max(rows, standing.rows),
       bytes: ids * (levels.at(-1)?.hashed ? HASHED_ROW_BYTES : 4),
     };
-    const children = aggregation.children.map((child) => {
+    const children = aggregation.children.map((child, index) => {
       const own = this.planChild(child, plan, below);
+      if (own && below.surviving < FEW_SURVIVORS && !standing.forced.includes(child))
+        this.narrow(child, own, outputsRead(selection, index));
       planned.values += own?.values ?? 0;
       planned.bytes += own?.bytes ?? 0;
       return own?.spec ?? null;
@@ -112,6 +127,15 @@ export class RoundPlanner {
       tuning.storedCounts && !isWeighted && standing.final !== undefined && canUseStoredCounts(levels);
     const spec: BucketsSpec = { kind: "buckets", levels, weighted: isWeighted, selection, children, storedCounts };
     return { spec, ...planned };
+  }
+
+  private narrow(child: Aggregation, planned: Planned, read: readonly number[] | undefined): void {
+    const { spec } = planned;
+    if (spec.kind !== "moments" || !read?.length) return;
+    const outputs = spec.outputs.map((name, output) => (read.includes(output) ? name : spec.outputs[read[0]]));
+    if (cellWidth(partsFor(outputs, spec.exact)) * 2 > cellWidth(partsFor(spec.outputs, spec.exact))) return;
+    planned.spec = { ...spec, outputs };
+    this.provisional.add(child);
   }
 
   /** Null for a child that is better left until its parents are pruned. */

@@ -1,18 +1,16 @@
 import type { Aggregation, BucketPlan, Parents } from "../aggregations/definition.js";
-import { WHOLE } from "../collect/bucket-table.js";
 import type { Collected, Step } from "../collect/collect-task.js";
-import { mergeShares, type ReduceJob, reduce } from "../collect/reduce-task.js";
 import type { Result } from "../collect/results.js";
-import type { CollectorSpec } from "../collect/specs.js";
+import { hasChildren, type Top } from "../collect/top-collector.js";
 import { sumOf } from "../memory/arrays.js";
 import { UNIT_WORDS } from "../scan/lane.js";
-import type { SearchScope } from "../scan/workspace.js";
-import { ROOT_SPACE } from "../segment/chunk.js";
+import type { DocSet, SearchScope } from "../scan/workspace.js";
 import { rangesOf } from "./doc-sets.js";
-import { addWork, type Execution } from "./execution.js";
+import type { Execution } from "./execution.js";
 import { routeTo } from "./levels.js";
+import { mergePartials } from "./merge.js";
 import { fanOutOf, type Planned, type RoundPlanner } from "./round-planner.js";
-import { strategyOf } from "./strategy.js";
+import { reportStrategy, topOf } from "./strategy.js";
 
 /** Where a round's rows come from: a set of documents, or the rows that were saved for an aggregation's buckets. */
 export type Input = { docSet: number; below?: undefined } | { below: Aggregation; units: number[] };
@@ -39,15 +37,17 @@ export class Round {
   readonly saved: Map<Aggregation, number[]> = new Map();
   private readonly progress: Progress;
   private readonly input: Input;
+  private readonly set: DocSet | undefined;
   private readonly planned: Map<Aggregation, Planned> = new Map();
   /** In the order of the steps. */
-  private readonly collecting: Aggregation[] = [];
+  private readonly collecting: Map<Aggregation, Top> = new Map();
   private readonly saving: Aggregation[] = [];
   private values: number = 0;
 
   constructor(progress: Progress, input: Input, aggregations: readonly Aggregation[]) {
     this.progress = progress;
     this.input = input;
+    this.set = input.below ? undefined : progress.scope.docSets[input.docSet];
     for (const each of aggregations)
       this.planned.set(each, progress.planner.plan(each, progress.parentsOf(each), progress.rowsInto(each)));
   }
@@ -62,33 +62,23 @@ export class Round {
       this.saved.set(aggregation, bySegment(lanes.flatMap(({ result }) => result.saved[i])));
 
     const results = new Map<Aggregation, Result>();
-    const merges = this.collecting.map(async (aggregation, i) => {
-      const { spec } = this.planned.get(aggregation) as Planned;
+    const merges = [...this.collecting].map(async ([aggregation, top], i) => {
       const partials = lanes.map(({ arena, result }) => ({ arena, state: result.partials[i].state }));
-      if (aggregation.role === "background" && spec.kind === "buckets") {
-        aggregation.collected = { level: spec.levels[0], partials } as Aggregation["collected"];
+      if (aggregation.role === "background" && top.spec.kind === "buckets") {
+        aggregation.collected = { level: top.spec.levels[0], partials, stored: top.stored } as Aggregation["collected"];
         return;
       }
-      const arena = lanes[0]?.arena ?? execution.runtime.heap.home.id;
-      const job = {
-        scope,
-        arena,
-        owner: lease.id,
-        spec,
-        partials,
-        parents: this.progress.parentsOf(aggregation).docCounts.length,
-      };
+      const job = { scope, arena: lanes[0]?.arena ?? execution.runtime.heap.home.id, owner: lease.id, top, partials };
       results.set(
         aggregation,
-        await this.merge(
-          aggregation,
-          job,
-          sumOf(lanes, ({ result }) => result.partials[i].weight),
-        ),
+        await mergePartials(execution, job, {
+          place: aggregation.place,
+          found: sumOf(lanes, ({ result }) => result.partials[i].weight),
+        }),
       );
     });
     await Promise.all(merges);
-    if (results.size === this.collecting.length) execution.release(lease);
+    if (results.size === this.collecting.size) execution.release(lease);
     return results;
   }
 
@@ -101,9 +91,16 @@ export class Round {
     return [...new Set(targets.map(nextOnWay))].map((next): Step => {
       const own = planned.get(next);
       if (own) {
-        this.collecting.push(next);
+        const top = topOf(own, {
+          execution: progress.execution,
+          scope: progress.scope,
+          parents: progress.parentsOf(next).docCounts.length,
+          set: above ? undefined : this.set,
+        });
+        reportStrategy(progress, next, top);
+        this.collecting.set(next, top);
         this.values += own.values;
-        return { kind: "collect", spec: own.spec, parents: progress.parentsOf(next).docCounts.length };
+        return { kind: "collect", top };
       }
       const below = targets.filter((target) => nextOnWay(target) === next);
       const values = progress.rowsInto(next) * Math.max(1, fanOutOf(next.plan as BucketPlan));
@@ -116,87 +113,39 @@ export class Round {
     });
   }
 
+  /** Whether a segment's documents have to be visited at all. */
+  private needsVisit(segment: number): boolean {
+    const hasDeletes = this.progress.scope.live[segment] !== 0;
+    return [...this.collecting.values()].some(
+      ({ spec, stored }) => hasDeletes || hasChildren(spec) || !stored.includes(segment),
+    );
+  }
+
   private async collect(steps: Step[], owner: number): Promise<{ arena: number; result: Collected }[]> {
-    const { input, progress } = this;
+    const { input, progress, set, values } = this;
     const { execution, scope } = progress;
-    const { segments } = execution.source;
-    const docSet = input.below ? undefined : input.docSet;
-    const set = docSet === undefined ? undefined : scope.docSets[docSet];
-    const rows = set?.counts ?? new Uint32Array(segments.length);
+    const rows = set?.counts ?? new Uint32Array(scope.segments.length);
     const units = input.below
       ? input.units
-      : rangesOf(execution, set?.space ?? ROOT_SPACE, (segment) => rows[segment] > 0);
+      : rangesOf(execution, (set as DocSet).space, (segment) => rows[segment] > 0 && this.needsVisit(segment));
     if (!set) for (let i = 0; i < units.length; i += UNIT_WORDS) rows[units[i]] += units[i + 2];
-    const whole = Uint8Array.from(segments, ({ liveCount }, i) =>
-      Number(set?.space === ROOT_SPACE && rows[i] === liveCount),
-    );
-    for (const [aggregation, { spec }] of this.planned)
-      this.report(aggregation, spec, !aggregation.parent && whole.includes(1));
-    if (this.collecting.every((aggregation) => progress.rowsInto(aggregation) === 0)) return [];
+    const aggregations = [...this.collecting.keys()];
+    if (units.length === 0 || aggregations.every((aggregation) => progress.rowsInto(aggregation) === 0)) return [];
 
     const [work, end] = execution.profile.begin(
       "collect",
-      this.collecting.map(({ place }) => place),
+      aggregations.map(({ place }) => place),
     );
     // Each lane clears and merges state of its own, which has to be worth it.
-    const maxLanes = Math.max(
-      2,
-      Math.floor((this.values * 8) / sumOf(this.planned.values(), ({ bytes }) => bytes + 1)),
-    );
+    const maxLanes = Math.max(2, Math.floor((values * 8) / sumOf(this.planned.values(), ({ bytes }) => bytes + 1)));
+    const job = { docSet: input.below ? undefined : input.docSet, rows, steps, saveOwner: execution.lease.id };
     const lanes = await execution.runLanes<Collected>(
       { scope, owner, work },
-      { units, values: this.values, maxLanes },
-      (lane, before) =>
-        execution.run("collect", { lane, docSet, rows, whole, steps, saveOwner: execution.lease.id, before }),
+      { units, values, maxLanes },
+      (lane, before) => execution.run("collect", { ...job, lane, before }),
     );
     end();
     return lanes;
-  }
-
-  /** Small partials are merged here. Large ones are first folded in the workers, so that the event loop stays free. */
-  private async merge({ place }: Aggregation, job: Omit<ReduceJob, "share">, found: number): Promise<Result> {
-    const { execution } = this.progress;
-    const { heap, pool, tuning } = execution.runtime;
-    if (execution.shouldPause) await execution.pause();
-    const [phase, end] = execution.profile.begin("merge", [place]);
-    const { spec, parents } = job;
-    const selection = spec.kind === "buckets" ? spec.selection : undefined;
-    const zeros = selection?.zeros ? parents * Math.min(selection.limit, selection.zeros.keys.length) * 16 : 0;
-    const slowRanking = selection?.order.some(({ by }) => by === "score" || by === "script");
-    const weight = found * (slowRanking ? 16 : 1) + zeros;
-    const shareable = selection ? (selection.zeros ? 1 : Infinity) : Math.max(1, parents);
-    const parts = weight <= tuning.foldRows ? 0 : Math.min(pool.width, shareable);
-    const shares =
-      parts === 0
-        ? [reduce({ ...job, share: WHOLE }, heap)]
-        : await Promise.all(
-            Array.from({ length: parts }, (_, part) => execution.run("reduce", { ...job, share: { part, parts } })),
-          );
-    for (const { work } of shares) addWork(phase, work);
-    const result =
-      shares.length === 1
-        ? shares[0].result
-        : mergeShares(
-            job,
-            heap.arenas,
-            shares.map((share) => share.result),
-          );
-    phase.strategy = parts === 0 ? "main thread" : `folded in ${parts} of the workers`;
-    end();
-    return result;
-  }
-
-  private report({ place, type, children, role }: Aggregation, spec: CollectorSpec, wholeSegments: boolean): void {
-    const { execution, number } = this.progress;
-    const kind = role === "background" ? "background" : role === "hidden" ? `helper of ${type}` : type;
-    execution.profile.aggregations.push({
-      aggregation: place,
-      type: kind,
-      round: number,
-      strategy: strategyOf(spec, { wholeSegments }),
-    });
-    if (spec.kind !== "buckets") return;
-    for (const [i, child] of spec.children.entries()) if (child) this.report(children[i], child, false);
   }
 }
 

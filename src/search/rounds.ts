@@ -133,7 +133,7 @@ export class Rounds implements Progress {
     this.settled.set(aggregation, { docCounts: rows.counts, padding, rows: sumOf(rows.counts, (count) => count) });
     for (const [i, child] of aggregation.children.entries()) {
       const result = rows.children[i];
-      if (result) this.settle(child, result);
+      if (result && !this.planner.provisional.delete(child)) this.settle(child, result);
       else this.pending.add(child);
     }
   }

@@ -12,6 +12,7 @@ export interface Tuning {
   multiValued: boolean;
   table?: "dense" | "hashed";
   saveHits?: boolean;
+  byParent?: boolean;
 }
 
 export const DEFAULT_TUNING: Tuning = {

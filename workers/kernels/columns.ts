@@ -69,12 +69,24 @@ export function readKeys(
   else keys<i64>(values, positions, first, count, base, out);
 }
 
+function widen<T>(value: T, base: f64): f64 {
+  return isFloat<T>() ? f64(value) : f64(value) + base;
+}
+
 function doubles<T>(values: usize, positions: usize, first: u32, count: u32, base: f64, out: usize): void {
-  if (isFloat<T>()) {
-    for (let i: u32 = 0; i < count; i++)
-      set<f64>(out, i, f64(get<T>(values, positions ? get<u32>(positions, i) : first + i)));
-  } else if (positions) {
-    for (let i: u32 = 0; i < count; i++) set<f64>(out, i, f64(get<T>(values, get<u32>(positions, i))) + base);
+  if (positions) {
+    let i: u32 = 0;
+    // Unrolled, so that many cache misses are under way at once.
+    for (; i + 4 <= count; i += 4) {
+      const from = positions + i * 4;
+      store<f64>(out + i * 8, widen<T>(get<T>(values, load<u32>(from)), base));
+      store<f64>(out + i * 8, widen<T>(get<T>(values, load<u32>(from, 4)), base), 8);
+      store<f64>(out + i * 8, widen<T>(get<T>(values, load<u32>(from, 8)), base), 16);
+      store<f64>(out + i * 8, widen<T>(get<T>(values, load<u32>(from, 12)), base), 24);
+    }
+    for (; i < count; i++) set<f64>(out, i, widen<T>(get<T>(values, get<u32>(positions, i)), base));
+  } else if (isFloat<T>()) {
+    for (let i: u32 = 0; i < count; i++) set<f64>(out, i, f64(get<T>(values, first + i)));
   } else {
     // An integer under the exponent of 2^52 is that integer plus 2^52: cheaper than a conversion.
     const exponent = i32x4.splat(0x43300000);

@@ -5,7 +5,7 @@ function bump(counts: usize, id: u32, amount: u32): void {
   set<u32>(counts, id, get<u32>(counts, id) + amount);
 }
 
-function allEqual(ids: usize, count: u32): bool {
+export function allEqual(ids: usize, count: u32): bool {
   const first = load<u32>(ids);
   if (first !== get<u32>(ids, count - 1) || first !== get<u32>(ids, count >> 1)) return false;
   const firsts = i32x4.splat(first);
@@ -33,15 +33,48 @@ export function countIds(counts: usize, ids: usize, count: u32, amount: u32): vo
   for (; i < count; i++) bump(counts, get<u32>(ids, i), amount);
 }
 
-function addEach<T>(counts: usize, ids: usize, amounts: usize, count: u32): void {
-  for (let i: u32 = 0; i < count; i++) bump(counts, get<u32>(ids, i), get<T>(amounts, i));
+function countOne<C>(counts: usize, value: u32): void {
+  set<C>(counts, value, (get<C>(counts, value) + 1) as C);
 }
 
-/** Adds a dictionary's stored counts, each to the count of its id. */
-export function addCounts(counts: usize, ids: usize, amounts: usize, width: i32, count: u32): void {
-  if (width === 1) addEach<u8>(counts, ids, amounts, count);
-  else if (width === 2) addEach<u16>(counts, ids, amounts, count);
-  else addEach<u32>(counts, ids, amounts, count);
+function countEach<V, C>(counts: usize, values: usize, positions: usize, count: u32): void {
+  let i: u32 = 0;
+  if (positions) {
+    for (; i + 2 <= count; i += 2) {
+      inline.always(countOne<C>(counts, get<V>(values, load<u32>(positions + i * 4))));
+      inline.always(countOne<C>(counts, get<V>(values, load<u32>(positions + i * 4, 4))));
+    }
+    if (i < count) countOne<C>(counts, get<V>(values, get<u32>(positions, i)));
+    return;
+  }
+  for (; i + 4 <= count; i += 4) {
+    const at = values + i * sizeof<V>();
+    inline.always(countOne<C>(counts, load<V>(at)));
+    inline.always(countOne<C>(counts, load<V>(at, sizeof<V>())));
+    inline.always(countOne<C>(counts, load<V>(at, sizeof<V>() * 2)));
+    inline.always(countOne<C>(counts, load<V>(at, sizeof<V>() * 3)));
+  }
+  for (; i < count; i++) countOne<C>(counts, get<V>(values, i));
+}
+
+function countInto<C>(counts: usize, values: usize, width: i32, positions: usize, count: u32): void {
+  if (width === 1) countEach<u8, C>(counts, values, positions, count);
+  else if (width === 2) countEach<u16, C>(counts, values, positions, count);
+  else countEach<u32, C>(counts, values, positions, count);
+}
+
+/** Counts stored values where they lie: those at `positions`, or else the first `count`. */
+export function countValues(
+  counts: usize,
+  countWidth: i32,
+  values: usize,
+  width: i32,
+  positions: usize,
+  count: u32,
+): void {
+  if (countWidth === 1) countInto<u8>(counts, values, width, positions, count);
+  else if (countWidth === 2) countInto<u16>(counts, values, width, positions, count);
+  else countInto<u32>(counts, values, width, positions, count);
 }
 
 export function addWeights(counts: usize, ids: usize, weights: usize, count: u32): void {
@@ -73,6 +106,15 @@ function leastCount(floor: usize): i64 {
   return ~load<i64>(floor);
 }
 
+function addLanes(four: v128): u32 {
+  return (
+    i32x4.extract_lane(four, 0) +
+    i32x4.extract_lane(four, 1) +
+    i32x4.extract_lane(four, 2) +
+    i32x4.extract_lane(four, 3)
+  );
+}
+
 function tallyRows<T>(
   counts: usize,
   first: u32,
@@ -90,7 +132,30 @@ function tallyRows<T>(
     const bar = floors ? max(least, leastCount(floors)) : least;
     let docs: i64 = 0;
     let buckets: i64 = 0;
-    for (let id = first; id < first + count; id++) {
+    let id = first;
+    if (sizeof<T>() === 4 && most > i64(u32.MAX_VALUE) && bar <= i64(u32.MAX_VALUE)) {
+      const leasts = i32x4.splat(u32(least));
+      const bars = i32x4.splat(u32(bar));
+      let sums = i32x4.splat(0);
+      let passed = sums;
+      let halves = sums;
+      for (; id + 8 <= first + count; id += 8) {
+        const front = v128.load(counts + id * 4);
+        const back = v128.load(counts + id * 4, 16);
+        // The sums wrap, and the sums of the upper halves tell by how much.
+        sums = i32x4.add(sums, i32x4.add(front, back));
+        halves = i32x4.add(halves, i32x4.add(i32x4.shr_u(front, 16), i32x4.shr_u(back, 16)));
+        passed = i32x4.sub(passed, i32x4.add(i32x4.ge_u(front, leasts), i32x4.ge_u(back, leasts)));
+        if (!v128.any_true(i32x4.ge_u(i32x4.max_u(front, back), bars))) continue;
+        for (let each = id; each < id + 8; each++) {
+          set<u32>(out, found, each);
+          found += u32(get<u32>(counts, each) >= u32(bar));
+        }
+      }
+      docs = (i64(addLanes(halves)) << 16) + i64(addLanes(sums) - (addLanes(halves) << 16));
+      buckets = i64(addLanes(passed));
+    }
+    for (; id < first + count; id++) {
       const value = i64(get<T>(counts, id));
       docs += value;
       buckets += i64(u64(value - least) <= u64(most - least));
@@ -135,4 +200,34 @@ export function tally(
   if (width === 4)
     return tallyRows<u32>(counts, first, count, parents, i64(least), i64(most), floors, floorBytes, totals, out);
   return tallyRows<u64>(counts, first, count, parents, i64(least), i64(most), floors, floorBytes, totals, out);
+}
+
+/** Counts one parent's keys in `counts`, which are all 0 and are left so. Lists each key once with its count, and returns how many. */
+export function countRun(counts: usize, keys: usize, count: u32, outKeys: usize, outCounts: usize): u32 {
+  let distinct: u32 = 0;
+  for (let i: u32 = 0; i < count; i++) {
+    const key = get<u32>(keys, i);
+    const before = get<u32>(counts, key);
+    set<u32>(counts, key, before + 1);
+    set<u32>(keys, distinct, key);
+    distinct += u32(before === 0);
+  }
+  for (let i: u32 = 0; i < distinct; i++) {
+    const key = get<u32>(keys, i);
+    set<u64>(outKeys, i, key);
+    set<u32>(outCounts, i, get<u32>(counts, key));
+    set<u32>(counts, key, 0);
+  }
+  return distinct;
+}
+
+/** Moves each key whose parent is in [from, to) to the next place of that parent's run. */
+export function groupKeys(parents: usize, keys: usize, count: u32, from: u32, to: u32, next: usize, out: usize): void {
+  for (let i: u32 = 0; i < count; i++) {
+    // The others all go to one place past the last run, which spares a branch.
+    const slot = min(get<u32>(parents, i) - from, to - from);
+    const place = get<u32>(next, slot);
+    set<u32>(out, place, get<u32>(keys, i));
+    set<u32>(next, slot, place + u32(slot < to - from));
+  }
 }

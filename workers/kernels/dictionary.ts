@@ -136,3 +136,19 @@ export function newBlocks(ords: usize, count: u32, seen: usize, out: usize): u32
   }
   return found;
 }
+
+/** Spells out one term, which needs room for the longest of its block. Returns its length. */
+export function spellTerm(blocks: usize, bytes: usize, ord: u32, out: usize): u32 {
+  let at = bytes + get<u32>(blocks, ord >> 4);
+  let length: u32 = 0;
+  for (let i: u32 = 0; i <= (ord & 15); i++) {
+    const lengths = u32(load<u8>(at));
+    const shared = inline.always(readLength(at + 1, lengths >> 4));
+    const suffix = inline.always(readLength(usize(shared >> 32), lengths & 15));
+    at = usize(suffix >> 32);
+    inline.always(copyPadded(out + u32(shared), at, u32(suffix)));
+    at += u32(suffix);
+    length = u32(shared) + u32(suffix);
+  }
+  return length;
+}

@@ -16,3 +16,4 @@ export * from "./predicates";
 export * from "./quantiles";
 export * from "./ranking";
 export * from "./rows";
+export * from "./sieve";

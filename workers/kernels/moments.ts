@@ -1,4 +1,5 @@
 // A bucket's cell holds one double for each of its parts, in the order of these flags. See src/collect/metrics/moments.ts.
+import { allEqual } from "./counts";
 import { get, NONE, set, target } from "./shared";
 
 const SUM: u32 = 1;
@@ -44,9 +45,22 @@ function raise(at: usize, value: f64): void {
 }
 
 function addValue(cell: usize, parts: u32, value: f64): void {
-  if (parts & SUM_ERROR) inline.always(addCompensated(cell, value));
-  else if (parts & SUM) increase(cell, value);
-  if (parts & COUNT) increase(cell + offsetOf(parts, COUNT), 1);
+  // The count shares one vector addition with the double before it.
+  const ones = f64x2.splat(1);
+  if (parts & SUM_ERROR && parts & COUNT) {
+    const before = load<f64>(cell);
+    const sum = before + value;
+    const taken = sum - before;
+    store<f64>(cell, sum);
+    v128.store(
+      cell,
+      f64x2.add(v128.load(cell, 8), f64x2.replace_lane(ones, 0, before - (sum - taken) + (value - taken))),
+      8,
+    );
+  } else if (parts & SUM && parts & COUNT)
+    v128.store(cell, f64x2.add(v128.load(cell), f64x2.replace_lane(ones, 0, value)));
+  else if (parts & SUM_ERROR) inline.always(addCompensated(cell, value));
+  else if (parts & (SUM | COUNT)) increase(cell, parts & SUM ? value : 1);
   if (parts & MIN) inline.always(lower(cell + offsetOf(parts, MIN), value));
   if (parts & MAX) inline.always(raise(cell + offsetOf(parts, MAX), value));
   if (parts & SQUARES) {
@@ -97,6 +111,8 @@ export function addMoments(cells: usize, parts: u32, ids: usize, values: usize, 
   const SPREAD = COUNT | MIN | MAX;
   // Each branch is the loop compiled for one set of parts.
   if (ids === 0) addToOne(cells, parts, values, count);
+  else if (count > 16 && allEqual(ids, count))
+    addToOne(cells + load<u32>(ids) * popcnt(parts) * 8, parts, values, count);
   else if (parts === SUM) inline.always(addByBucket(cells, SUM, ids, values, count));
   else if (parts === SUMS) inline.always(addByBucket(cells, SUMS, ids, values, count));
   else if (parts === (SUM | COUNT)) inline.always(addByBucket(cells, SUM | COUNT, ids, values, count));

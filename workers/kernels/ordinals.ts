@@ -56,3 +56,75 @@ export function openGap(ords: usize, count: u32, gap: u32): void {
     v128.store(at, i32x4.sub(four, i32x4.ge_u(four, gaps)));
   }
 }
+
+/** The first segment ordinal whose global one is at least `global`. Deltas never decrease, so a probe bounds it on both sides. */
+export function ceilOrd(deltas: usize, size: u32, global: u32): u32 {
+  let low: i32 = 0;
+  let high = i32(min(size, global));
+  while (deltas !== 0 && low < high) {
+    const middle = (low + high) >>> 1;
+    const bound = middle + i32(global - inline.always(globalOrd(deltas, middle)));
+    if (bound > middle) {
+      low = middle + 1;
+      high = min(high, bound);
+    } else {
+      high = middle;
+      low = max(low, bound);
+    }
+  }
+  return high;
+}
+
+/** A segment's ordinal for a global one, or -1. */
+export function segmentOrd(deltas: usize, size: u32, global: u32): i32 {
+  const ord = ceilOrd(deltas, size, global);
+  return ord < size && (deltas ? globalOrd(deltas, ord) : ord) === global ? i32(ord) : -1;
+}
+
+function addAt(cell: usize, amount: u32): void {
+  store<u32>(cell, load<u32>(cell) + amount);
+}
+
+/** Adds four counts, whose deltas above the block's first are in the low bits of `word`. */
+function foldFour<T>(cells: usize, amounts: usize, word: u64, bits: u64, mask: u32): void {
+  let rest = word;
+  addAt(cells + (u32(rest) & mask) * 4, load<T>(amounts));
+  rest >>= bits;
+  addAt(cells + (u32(rest) & mask) * 4 + 4, load<T>(amounts, sizeof<T>()));
+  rest >>= bits;
+  addAt(cells + (u32(rest) & mask) * 4 + 8, load<T>(amounts, sizeof<T>() * 2));
+  rest >>= bits;
+  addAt(cells + (u32(rest) & mask) * 4 + 12, load<T>(amounts, sizeof<T>() * 3));
+}
+
+function fold<T>(counts: usize, deltas: usize, amounts: usize, from: u32, to: u32): void {
+  for (let ord = from; ord < to; ) {
+    const place: u32 = deltas ? load<u32>(deltas + (ord >> 6) * 8, 4) : 63;
+    const bits = place & 63;
+    if (bits > 14 || (ord & 63) !== 0 || ord + 64 > to) {
+      addAt(counts + (deltas ? inline.always(globalOrd(deltas, ord)) : ord) * 4, get<T>(amounts, ord));
+      ord++;
+      continue;
+    }
+    const mask: u32 = (1 << bits) - 1;
+    let cells = counts + (ord + load<u32>(deltas + (ord >> 6) * 8)) * 4;
+    let data = deltas + (place >> 6) * 8;
+    let at = amounts + ord * sizeof<T>();
+    // Eight values take `bits` whole bytes.
+    for (const end = cells + 256; cells !== end; cells += 32) {
+      inline.always(foldFour<T>(cells, at, load<u64>(data), bits, mask));
+      const second = load<u64>(data + (bits >> 1)) >> u64((bits & 1) * 4);
+      inline.always(foldFour<T>(cells + 16, at + sizeof<T>() * 4, second, bits, mask));
+      data += bits;
+      at += sizeof<T>() * 8;
+    }
+    ord += 64;
+  }
+}
+
+/** Adds the amounts of the segment ordinals [from, to) to the counts of their global ordinals. */
+export function foldCounts(counts: usize, deltas: usize, amounts: usize, width: i32, from: u32, to: u32): void {
+  if (width === 1) fold<u8>(counts, deltas, amounts, from, to);
+  else if (width === 2) fold<u16>(counts, deltas, amounts, from, to);
+  else fold<u32>(counts, deltas, amounts, from, to);
+}

@@ -51,28 +51,32 @@ export function longRangeBits(values: usize, count: u32, low: i64, high: i64, ou
   }
 }
 
-function withinFloats(two: v128, low: v128, high: v128): i32 {
-  return i64x2.bitmask(v128.and(f64x2.ge(two, low), f64x2.le(two, high)));
+function withinTwo(two: v128, low: v128, high: v128): v128 {
+  return v128.and(f64x2.ge(two, low), f64x2.le(two, high));
+}
+
+function withinFour<T>(at: usize, low: v128, high: v128): i32 {
+  const front = sizeof<T>() === 8 ? v128.load(at) : f64x2.promote_low_f32x4(v128.load64_zero(at));
+  const back = sizeof<T>() === 8 ? v128.load(at, 16) : f64x2.promote_low_f32x4(v128.load64_zero(at, 8));
+  return i32x4.bitmask(v128.shuffle<u32>(withinTwo(front, low, high), withinTwo(back, low, high), 0, 2, 4, 6));
+}
+
+function floatRange<T>(values: usize, count: u32, low: v128, high: v128, out: usize): void {
+  const four = sizeof<T>() * 4;
+  for (let i: u32 = 0; i < count; i += 16) {
+    const at = values + i * sizeof<T>();
+    const front =
+      inline.always(withinFour<T>(at, low, high)) | (inline.always(withinFour<T>(at + four, low, high)) << 4);
+    const back =
+      inline.always(withinFour<T>(at + four * 2, low, high)) |
+      (inline.always(withinFour<T>(at + four * 3, low, high)) << 4);
+    set<u16>(out, i >> 4, u16(front | (back << 8)));
+  }
 }
 
 export function floatRangeBits(values: usize, encoding: i32, count: u32, low: f64, high: f64, out: usize): void {
-  const lows = f64x2.splat(low);
-  const highs = f64x2.splat(high);
-  for (let i: u32 = 0; i < count; i += 8) {
-    let inside: i32 = 0;
-    if (encoding === FLOAT32) {
-      for (let pair: u32 = 0; pair < 8; pair += 2) {
-        const two = f64x2.promote_low_f32x4(v128.load64_zero(values + (i + pair) * 4));
-        inside |= withinFloats(two, lows, highs) << pair;
-      }
-    } else {
-      const at = values + i * 8;
-      inside = withinFloats(v128.load(at), lows, highs) | (withinFloats(v128.load(at, 16), lows, highs) << 2);
-      inside |=
-        (withinFloats(v128.load(at, 32), lows, highs) << 4) | (withinFloats(v128.load(at, 48), lows, highs) << 6);
-    }
-    set<u8>(out, i >> 3, u8(inside));
-  }
+  if (encoding === FLOAT32) floatRange<f32>(values, count, f64x2.splat(low), f64x2.splat(high), out);
+  else floatRange<f64>(values, count, f64x2.splat(low), f64x2.splat(high), out);
 }
 
 function fourMembers<T>(values: usize, i: u32, members: usize): u32 {

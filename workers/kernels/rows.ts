@@ -81,3 +81,47 @@ export function rowsOfPositions(starts: usize, rowCount: u32, positions: usize, 
 export function setBits(bits: usize, indexes: usize, first: u32, count: u32): void {
   for (let i: u32 = 0; i < count; i++) setBit(bits, indexes ? get<u32>(indexes, i) : first + i);
 }
+
+/** Copies the values of listed documents one after another, for as many documents as fit. Returns how many, and the bytes in `used`. */
+export function copyRuns(
+  starts: usize,
+  values: usize,
+  width: u32,
+  docs: usize,
+  count: u32,
+  out: usize,
+  capacity: u32,
+  used: usize,
+): u32 {
+  let total: u32 = 0;
+  let row: u32 = 0;
+  for (; row < count; row++) {
+    const entry = starts + get<u32>(docs, row) * 4;
+    const from = values + load<u32>(entry) * width;
+    const bytes = (load<u32>(entry, 4) - load<u32>(entry)) * width;
+    if (total + bytes > capacity) break;
+    let done: u32 = 0;
+    do {
+      v128.store(out + total + done, v128.load(from + done));
+      v128.store(out + total + done, v128.load(from + done, 16), 16);
+      v128.store(out + total + done, v128.load(from + done, 32), 32);
+      done += 48;
+    } while (done < bytes);
+    total += bytes;
+  }
+  store<u32>(used, total);
+  return row;
+}
+
+/** Keeps the positions whose document, `rows[i] + first`, is among the ascending `docs`, and makes `rows` its place there. */
+export function keepListed(docs: usize, docCount: u32, first: u32, rows: usize, positions: usize, count: u32): u32 {
+  let kept: u32 = 0;
+  for (let i: u32 = 0; i < count; i++) {
+    const doc = get<u32>(rows, i) + first;
+    const row = countAtMost<u32>(docs, docCount, doc) - 1;
+    set<u32>(rows, kept, row);
+    set<u32>(positions, kept, get<u32>(positions, i));
+    kept += u32(get<u32>(docs, row) === doc);
+  }
+  return kept;
+}

@@ -46,6 +46,7 @@ export class BucketCollector implements Collector<BucketsState> {
       spec.levels.map(({ keys }) => readerFor(space, keys)),
     );
     this.children = spec.children.map((child, i) => child && collectorFor(space, child, state?.children[i]));
+    for (const child of this.children) if (child) child.parent = this;
     this.state = state ?? {
       parents: 0,
       table: this.table.state,

@@ -22,6 +22,8 @@ export interface Measure {
 export interface Collector<State = unknown> {
   /** Plain data, whose slabs lie in the arena. Another collector of the same spec can go on from it, or absorb it. */
   readonly state: State;
+  /** Set by the buckets that it is collected under, if they are of the same pass. */
+  parent?: Collector;
   /** Makes room for this many parent buckets. */
   reserve(parents: number): void;
   open(visit: Visit): Sink;

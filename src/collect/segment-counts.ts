@@ -32,6 +32,7 @@ export class SegmentCounts {
     this.space = space;
     this.buckets = buckets;
     this.used = space.scratch.alloc(4);
+    space.flushes.push(() => this.flush());
   }
 
   /** Undefined where the general way is better. */
@@ -44,7 +45,7 @@ export class SegmentCounts {
   }
 
   /** Adds what was counted in the last segment to the table. */
-  flush(): void {
+  private flush(): void {
     this.fold?.();
     this.fold = undefined;
   }

@@ -27,7 +27,6 @@ export interface RangeWork {
 
 export interface TopCollector {
   open(visit: Visit): RangeWork;
-  /** Called at the end of each turn. */
   partial(): { state: unknown; weight: number };
 }
 
@@ -61,9 +60,6 @@ export function topCollector(
       const subtract = buckets.open({ ...visit, rows: visit.segment.maxDoc - visit.rows }, -1);
       return { range: (from, to) => batcher.feed({ bits: live, from, to, wanted: false }, subtract) };
     },
-    partial() {
-      inPlace?.flush();
-      return { state: collector.state, weight: collector.weight() };
-    },
+    partial: () => ({ state: collector.state, weight: collector.weight() }),
   };
 }

@@ -48,6 +48,7 @@ export function takeTurn<Result>(lane: Lane, host: Host, start: (space: Workspac
   try {
     const job = start(space);
     const done = runUnits(lane, space, host, job);
+    for (const flush of space.flushes) flush();
     return { done, memos: done ? [] : space.memos, work: space.work, result: job.result() };
   } finally {
     space.scratch.dispose();

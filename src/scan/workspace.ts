@@ -60,6 +60,8 @@ export class Workspace {
   readonly store: Scratch;
   readonly memos: Memo[];
   readonly work: Work = { documents: 0, buckets: 0, terms: 0 };
+  /** Called at the end of a turn, by whatever holds back some of its state. */
+  readonly flushes: (() => void)[] = [];
   private readonly cancelWords: Uint32Array;
   private readonly lent: Slab = emptySlab();
   private memoCount: number = 0;

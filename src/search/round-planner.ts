@@ -1,8 +1,9 @@
 import type { Aggregation, BucketPlan, Estimate, Parents } from "../aggregations/definition.js";
 import { byKeys } from "../aggregations/order.js";
+import type { MeanSpec } from "../collect/metrics/moments.js";
 import { cellWidth, partsFor } from "../collect/metrics/statistics.js";
 import type { Selection } from "../collect/selection.js";
-import type { BucketsSpec, CollectorSpec, Level } from "../collect/specs.js";
+import type { BucketsSpec, CollectorSpec, Level, MetricSpec } from "../collect/specs.js";
 import { levelsFor } from "./levels.js";
 import type { Tuning } from "./tuning.js";
 
@@ -20,6 +21,8 @@ export interface PlanOptions {
   tuning: Tuning;
   maxBuckets: number;
   weighted: boolean;
+  /** Whether every document has exactly one value in a column. */
+  isFull(column: string): boolean;
 }
 
 /** How an aggregation stands in its round. */
@@ -82,11 +85,19 @@ export class RoundPlanner {
     const { plan } = aggregation;
     if (plan.kind === "buckets") return this.planBuckets(aggregation, plan, standing);
     const { parents, rows } = standing;
-    const spec = plan.spec({ parents, rows });
+    const spec = this.sparingCount(plan.spec({ parents, rows }), standing);
     if (spec.kind === "moments" || spec.kind === "weighted") return { spec, values: rows, bytes: parents * 24 };
     if (spec.kind === "distinct" && !spec.level.hashed)
       return { spec, values: rows, bytes: (parents * spec.level.keys.size) / 8 };
     return { spec, values: rows, bytes: rows * HASHED_ROW_BYTES };
+  }
+
+  /** A mean need not count its values where its parent counts the same documents. */
+  private sparingCount(spec: MetricSpec, { final }: Standing): MetricSpec | MeanSpec {
+    const { weighted, isFull } = this.options;
+    if (spec.kind !== "moments" || String(spec.outputs) !== "avg" || final || weighted || !isFull(spec.field.column))
+      return spec;
+    return { ...spec, outputs: ["sum"], perDocument: true };
   }
 
   private planBuckets(aggregation: Aggregation, plan: BucketPlan, standing: Standing): Planned {

@@ -42,7 +42,12 @@ export class Rounds implements Progress {
     const weighted = execution.source.segments.some(({ segment }) => segment.columns.has(DOC_COUNT_COLUMN));
     this.execution = execution;
     this.scope = scope;
-    this.planner = new RoundPlanner({ tuning, maxBuckets, weighted });
+    const isFull = (name: string): boolean =>
+      execution.source.segments.every(({ segment }) => {
+        const column = segment.columns.get(name);
+        return column?.maxValuesPerDoc === 1 && !column.present;
+      });
+    this.planner = new RoundPlanner({ tuning, maxBuckets, weighted, isFull });
   }
 
   /** Gives every aggregation its result. */

@@ -125,6 +125,32 @@ export function addMoments(cells: usize, parts: u32, ids: usize, values: usize, 
   else inline.always(addByBucket(cells, parts, ids, values, count));
 }
 
+function addPair(pairs: usize, id: u32, pair: v128): void {
+  v128.store(pairs + id * 16, f64x2.add(v128.load(pairs + id * 16), pair));
+}
+
+/** Splits each value at the precision of `shift`, and adds both parts to its bucket's pair. See split-sums.ts. */
+export function addSplit(pairs: usize, ids: usize, values: usize, count: u32, shift: f64): void {
+  const shifts = f64x2.splat(shift);
+  let i: u32 = 0;
+  for (; i + 4 <= count; i += 4) {
+    const front = v128.load(values + i * 8);
+    const back = v128.load(values + i * 8, 16);
+    const frontHigh = f64x2.sub(f64x2.add(front, shifts), shifts);
+    const backHigh = f64x2.sub(f64x2.add(back, shifts), shifts);
+    const frontLow = f64x2.sub(front, frontHigh);
+    const backLow = f64x2.sub(back, backHigh);
+    inline.always(addPair(pairs, load<u32>(ids + i * 4), v128.shuffle<u64>(frontHigh, frontLow, 0, 2)));
+    inline.always(addPair(pairs, load<u32>(ids + i * 4, 4), v128.shuffle<u64>(frontHigh, frontLow, 1, 3)));
+    inline.always(addPair(pairs, load<u32>(ids + i * 4, 8), v128.shuffle<u64>(backHigh, backLow, 0, 2)));
+    inline.always(addPair(pairs, load<u32>(ids + i * 4, 12), v128.shuffle<u64>(backHigh, backLow, 1, 3)));
+  }
+  for (; i < count; i++) {
+    const high = get<f64>(values, i) + shift - shift;
+    addPair(pairs, get<u32>(ids, i), f64x2.replace_lane(f64x2.splat(high), 1, get<f64>(values, i) - high));
+  }
+}
+
 /** Adds to each sum's error what turning its 64-bit key into a double rounded away. */
 export function addLongErrors(cells: usize, parts: u32, ids: usize, keys: usize, unsigned: bool, count: u32): void {
   for (let i: u32 = 0; i < count; i++) {

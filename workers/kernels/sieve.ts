@@ -52,3 +52,75 @@ export function sieveValues(
   if (width === 2) return listPassing<u16>(values, from, to, sieve, sparse, out, capacity);
   return listPassing<u32>(values, from, to, sieve, sparse, out, capacity);
 }
+
+/** For each of 16 bytes, the groups that have a key with its low nibble, and one with its high nibble. */
+function groupsOf(bytes: v128, lows: v128, highs: v128): v128 {
+  const nibble = i8x16.splat(15);
+  return v128.and(
+    i8x16.swizzle(lows, v128.and(bytes, nibble)),
+    i8x16.swizzle(highs, v128.and(i16x8.shr_u(bytes, 4), nibble)),
+  );
+}
+
+/** The low 16 bits of eight values. */
+function lowHalves<T>(at: usize): v128 {
+  if (sizeof<T>() === 2) return v128.load(at);
+  const half = i32x4.splat(0xffff);
+  return i16x8.narrow_i32x4_u(v128.and(v128.load(at), half), v128.and(v128.load(at, 16), half));
+}
+
+function isKey(keys: usize, keyCount: u32, value: u32): u32 {
+  const values = i32x4.splat(value);
+  let equal = i32x4.splat(0);
+  for (let i: u32 = 0; i < keyCount; i += 4) equal = v128.or(equal, i32x4.eq(values, v128.load(keys + i * 4)));
+  return u32(v128.any_true(equal));
+}
+
+function listKeys<T>(values: usize, from: u32, to: u32, filter: usize, keyCount: u32, out: usize, capacity: u32): u32 {
+  const first = v128.load(filter);
+  const second = v128.load(filter, 16);
+  const third = v128.load(filter, 32);
+  const fourth = v128.load(filter, 48);
+  const byte = i16x8.splat(255);
+  let found: u32 = 0;
+  for (let position = from; position < to; position += 16) {
+    const at = values + position * sizeof<T>();
+    let groups: v128;
+    if (sizeof<T>() === 1) groups = inline.always(groupsOf(v128.load(at), first, second));
+    else {
+      const front = inline.always(lowHalves<T>(at));
+      const back = inline.always(lowHalves<T>(at + sizeof<T>() * 8));
+      const lows = i8x16.narrow_i16x8_u(v128.and(front, byte), v128.and(back, byte));
+      const highs = i8x16.narrow_i16x8_u(i16x8.shr_u(front, 8), i16x8.shr_u(back, 8));
+      groups = v128.and(inline.always(groupsOf(lows, first, second)), inline.always(groupsOf(highs, third, fourth)));
+    }
+    if (!v128.any_true(groups)) continue;
+    for (let likely = i8x16.bitmask(i8x16.ne(groups, i8x16.splat(0))); likely !== 0; likely &= likely - 1) {
+      const each = position + ctz(likely);
+      if (each >= to || found === capacity) return found;
+      set<u32>(out, found, each);
+      found += inline.always(isKey(filter + 64, keyCount, get<T>(values, each)));
+    }
+  }
+  return found;
+}
+
+/**
+ * As `sieveValues`, for a few keys, sixteen values at a time and exactly. The keys are dealt into 8 groups. `filter` is
+ * four tables of 16 bytes, one for each nibble of the low 16 bits, that say which groups have a key with that nibble;
+ * then come the keys, filled up to a multiple of 4.
+ */
+export function findKeys(
+  values: usize,
+  width: i32,
+  from: u32,
+  to: u32,
+  filter: usize,
+  keyCount: u32,
+  out: usize,
+  capacity: u32,
+): u32 {
+  if (width === 1) return listKeys<u8>(values, from, to, filter, keyCount, out, capacity);
+  if (width === 2) return listKeys<u16>(values, from, to, filter, keyCount, out, capacity);
+  return listKeys<u32>(values, from, to, filter, keyCount, out, capacity);
+}

@@ -1,7 +1,9 @@
-import type { Address } from "../../memory/kernels.js";
+import { sumOf } from "../../memory/arrays.js";
+import { type Address, NONE } from "../../memory/kernels.js";
+import { emptySlab, type Slab } from "../../memory/scratch.js";
 import { type Batch, type Emit, gather, type Sink } from "../../scan/batch.js";
 import { ValueWalker } from "../../scan/value-walker.js";
-import type { Memo, Visit, Workspace } from "../../scan/workspace.js";
+import type { Visit, Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
 import type { TermKeys } from "../specs.js";
 
@@ -11,15 +13,21 @@ const ROWS_PER_KEY = 32;
 const ROWS_PER_SIEVE = 256;
 /** Below this share of passing values, testing eight at once beats listing each without a branch. */
 const SPARSE_SHARE = 0.02;
+/** Up to this many keys, the vector search lets few enough through. */
+const FEW_KEYS = 24;
+const NIBBLE_TABLE_BYTES = 64;
 /** Sieving a value costs about this share of fetching a listed document's. */
 const SIEVE_COST = 1 / 8;
+
+/** Lists the positions in [from, to) of the values that pass, up to a block of them. */
+type Search = (values: Address, width: number, from: number, to: number) => number;
 
 /** When routing, drops nearly all values that belong to no surviving bucket before they are translated or looked up. */
 export class TermSieve {
   private readonly space: Workspace;
   private readonly spec: TermKeys;
   private readonly keys: Uint32Array;
-  private readonly memo: Memo;
+  private readonly table: Slab = emptySlab();
   private readonly walker: ValueWalker;
   private readonly found: Address;
   private readonly rows: Address;
@@ -30,7 +38,6 @@ export class TermSieve {
     this.space = space;
     this.spec = spec;
     this.keys = keys;
-    this.memo = space.memo();
     this.walker = new ValueWalker(space);
     [this.found, this.rows, this.ords] = [space.buffer(4), space.buffer(4), space.buffer(4)];
   }
@@ -39,20 +46,21 @@ export class TermSieve {
   open(visit: Visit, column: Column, expected: number, emitter: (passing: number) => Emit): Sink | undefined {
     const { space, walker, found, ords } = this;
     const { kernels } = space;
-    const share = this.prepare(visit, column, expected);
-    if (share > 0.5) return undefined;
+    const prepared = this.prepare(visit, column, expected);
+    if (!prepared) return undefined;
+    const { share, search } = prepared;
     if (share === 0) return () => {};
     const emit = emitter(expected * share);
     const sparse = share < SPARSE_SHARE;
     return (batch) => {
       const span = this.spanOf(batch);
       if (!batch.docs || (sparse && column.starts && span * SIEVE_COST <= batch.count)) {
-        this.scan(column, batch, { span, sparse }, emit);
+        this.scan(column, batch, { span, search }, emit);
         return;
       }
       walker.walk(column, batch, (positions, first, rows, count) => {
         kernels.readOrds(column.values, column.width, positions, first, count, 0, ords);
-        const kept = kernels.sieveValues(ords, 4, 0, count, this.memo.address, sparse, found, count);
+        const kept = search(ords, 4, 0, count);
         if (kept === 0) return;
         kernels.readOrds(ords, 4, found, 0, kept, -1, ords);
         emit(ords, rows ? gather(space, rows, found, kept, found) : found, kept);
@@ -71,7 +79,7 @@ export class TermSieve {
   private scan(
     { values, width, starts }: Column,
     batch: Batch,
-    { span, sparse }: { span: number; sparse: boolean },
+    { span, search }: { span: number; search: Search },
     emit: Emit,
   ): void {
     const { found, rows, ords } = this;
@@ -80,7 +88,7 @@ export class TermSieve {
     const base = starts ? values : values + first * width;
     const end = starts ? arena.u32[(starts >>> 2) + first + span] : span;
     for (let next = starts ? arena.u32[(starts >>> 2) + first] : 0; next < end; ) {
-      let kept = kernels.sieveValues(base, width, next, end, this.memo.address, sparse, found, blockDocs);
+      let kept = search(base, width, next, end);
       next = kept < blockDocs ? end : arena.u32[(found >>> 2) + kept - 1] + 1;
       if (starts && kept > 0) kernels.rowsOfPositions(starts + first * 4, span, found, kept, rows);
       if (batch.docs && kept > 0) kept = kernels.keepListed(batch.docs, batch.count, first, rows, found, kept);
@@ -90,29 +98,51 @@ export class TermSieve {
     }
   }
 
-  /** Fills the sieve for a segment. Returns the share of its values that will pass, or 1 if it is not worth filling. */
-  private prepare(visit: Visit, { dictionary, valueCount }: Column, expected: number): number {
-    const { space, memo } = this;
+  /** How to search a segment's values, and the share of them that will pass. Undefined if that would not pay. */
+  private prepare(
+    visit: Visit,
+    { dictionary, valueCount }: Column,
+    expected: number,
+  ): { share: number; search: Search } | undefined {
+    const { space, found, table } = this;
+    const { kernels, blockDocs } = space;
     const { deltas, size, subset } = space.scope.maps[this.spec.map].parts[visit.index];
-    if (subset || size === 0 || expected < ROWS_PER_SIEVE) return 1;
+    if (subset || size === 0 || expected < ROWS_PER_SIEVE) return undefined;
     const gap = this.spec.missing?.gap ? this.spec.missing.key : Infinity;
     this.globalOrds ??= [...new Set(this.keys)].filter((key) => key !== gap).map((key) => (key > gap ? key - 1 : key));
-    if (this.globalOrds.length * ROWS_PER_KEY > expected) return 1;
-    const shareAt = (): number => (memo.address + SIEVE_BYTES) >>> 3;
-    if (space.renew(memo, visit, SIEVE_BYTES + 8)) {
-      const sieve = space.arena.view(Uint8Array, memo.address, SIEVE_BYTES);
-      const counts = visit.segment.unsigned(dictionary.counts, dictionary.countWidth, size);
-      space.kernels.fillBytes(memo.address, 0, Math.min(SIEVE_BYTES, size + 1));
-      let passing = 0;
-      for (const globalOrd of this.globalOrds) {
-        const ord = space.kernels.segmentOrd(deltas, size, globalOrd);
-        if (ord < 0) continue;
-        sieve[(ord + 1) % SIEVE_BYTES] = 1;
-        passing += counts[ord] + (size < SIEVE_BYTES ? 0 : valueCount / SIEVE_BYTES);
-      }
-      // A document without a value is stored as 0, which must not pass.
-      space.arena.f64[shareAt()] = sieve[0] === 1 ? 1 : passing / valueCount;
+    if (this.globalOrds.length * ROWS_PER_KEY > expected) return undefined;
+    const stored = this.globalOrds
+      .map((globalOrd) => kernels.segmentOrd(deltas, size, globalOrd) + 1)
+      .filter((value) => value > 0);
+    const counts = visit.segment.unsigned(dictionary.counts, dictionary.countWidth, size);
+    const share = sumOf(stored, (value) => counts[value - 1]) / valueCount;
+    const sparse = share < SPARSE_SHARE;
+
+    if (sparse && stored.length <= FEW_KEYS) {
+      const filter = new Uint32Array(NIBBLE_TABLE_BYTES / 4 + FEW_KEYS).fill(NONE, NIBBLE_TABLE_BYTES / 4);
+      const nibbles = new Uint8Array(filter.buffer);
+      filter.set(stored, NIBBLE_TABLE_BYTES / 4);
+      for (const [i, value] of stored.entries())
+        for (let n = 0; n < 4; n++) nibbles[n * 16 + ((value >>> (n * 4)) & 15)] |= 1 << (i % 8);
+      space.scratch.grow(table, filter.byteLength);
+      space.arena.write(table.address, filter);
+      return {
+        share,
+        search: (values, width, from, to) =>
+          kernels.findKeys(values, width, from, to, table.address, stored.length, found, blockDocs),
+      };
     }
-    return space.arena.f64[shareAt()];
+    // A document without a value is stored as 0, which must not pass.
+    if (share > 0.5 || stored.length > SIEVE_BYTES / 4 || stored.some((value) => value % SIEVE_BYTES === 0))
+      return undefined;
+    space.scratch.grow(table, SIEVE_BYTES);
+    kernels.fillBytes(table.address, 0, Math.min(SIEVE_BYTES, size + 1));
+    const sieve = space.arena.view(Uint8Array, table.address, SIEVE_BYTES);
+    for (const value of stored) sieve[value % SIEVE_BYTES] = 1;
+    return {
+      share,
+      search: (values, width, from, to) =>
+        kernels.sieveValues(values, width, from, to, table.address, sparse, found, blockDocs),
+    };
   }
 }

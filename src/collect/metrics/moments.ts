@@ -6,6 +6,7 @@ import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
 import { type Collector, type Mapping, type Measure, measureEach, metricResult } from "../collector.js";
 import type { MetricResult } from "../results.js";
 import type { MomentsSpec } from "../specs.js";
+import { SplitSums } from "./split-sums.js";
 import { COUNT, cellWidth, partsFor, SUM_ERROR, statistic } from "./statistics.js";
 
 export interface CellsState {
@@ -58,19 +59,26 @@ export class Cells {
   }
 }
 
+/** `perDocument` divides by the parent bucket's count: the mean of a field that every document has once. */
+export type MeanSpec = MomentsSpec & { perDocument?: boolean };
+
 /** Sums, counts, extremes and what follows from them. */
 export class MomentsCollector implements Collector<CellsState> {
   readonly state: CellsState;
   private readonly space: Workspace;
-  private readonly spec: MomentsSpec;
+  parent?: Collector;
+  private readonly spec: MeanSpec;
   private readonly cells: Cells;
+  private readonly split: SplitSums | undefined;
   private reader: NumberReader | undefined;
+  private docCounts: Address = 0;
 
   constructor(space: Workspace, spec: MomentsSpec, state?: CellsState) {
     this.space = space;
     this.spec = spec;
     this.cells = new Cells(space, partsFor(spec.outputs, spec.exact), state);
     this.state = this.cells.state;
+    this.split = this.cells.parts === partsFor(["sum"], false) ? new SplitSums(space, this.cells) : undefined;
   }
 
   reserve(parents: number): void {
@@ -87,8 +95,13 @@ export class MomentsCollector implements Collector<CellsState> {
       return reader.byBucket(add, (emit) =>
         reader.open(visit, () => () => 0, emit, spec.missing === undefined ? undefined : 0n),
       );
-    const sink = reader.openByBucket(visit, spec.missing, add);
     const column = columnOf(visit, spec.field.column);
+    const splits = column && spec.missing === undefined && spec.field.reading === "plain";
+    const sink = reader.openByBucket(
+      visit,
+      spec.missing,
+      (splits ? this.split?.open(visit, column) : undefined) ?? add,
+    );
     if (!(cells.parts & SUM_ERROR) || column?.storage !== "integer" || spec.field.reading === "nanos" || isSafe(column))
       return sink;
     const unsigned = spec.field.reading === "unsigned";
@@ -112,7 +125,13 @@ export class MomentsCollector implements Collector<CellsState> {
   }
 
   measure({ output }: Measure, ids: Address, count: number, out: Address): void {
-    measureEach(this.space, ids, count, out, this.cells.reader(this.spec.outputs[output], this.spec.sigma));
+    const { space, spec } = this;
+    measureEach(space, ids, count, out, this.cells.reader(spec.outputs[output], spec.sigma));
+    if (!spec.perDocument) return;
+    this.docCounts ||= space.buffer(8);
+    this.parent?.measure({ path: [], output: -1 }, ids, count, this.docCounts);
+    const { f64 } = space.arena;
+    for (let i = 0; i < count; i++) f64[(out >>> 3) + i] /= f64[(this.docCounts >>> 3) + i];
   }
 
   result(ids: Address, count: number): MetricResult {
@@ -122,7 +141,7 @@ export class MomentsCollector implements Collector<CellsState> {
       this.space,
       this,
       { ids, count },
-      this.spec.outputs.map((name) => empty.reader(name, this.spec.sigma)(0)),
+      this.spec.outputs.map((name) => (this.spec.perDocument ? NaN : empty.reader(name, this.spec.sigma)(0))),
     );
   }
 }

@@ -67,14 +67,14 @@ export class BucketCollector implements Collector<BucketsState> {
     this.fit();
   }
 
-  /** `amount` is what each document adds to its buckets' counts. */
-  open(visit: Visit, amount: number = 1): Sink {
+  /** `counted` says that the segment's counts come from its dictionary. */
+  open(visit: Visit, { counted = false } = {}): Sink {
     const { space, table, state } = this;
     const children = this.children.flatMap((child) => child?.open(visit) ?? []);
     const count: Sink = this.spec.weighted
       ? this.openWeights(visit)
-      : (batch) => space.kernels.countIds(state.counts.address, batch.parents, batch.count, amount);
-    const sinks = amount === 0 ? children : [count, ...children];
+      : (batch) => space.kernels.countIds(state.counts.address, batch.parents, batch.count, 1);
+    const sinks = counted ? children : [count, ...children];
     const options = { ids: table.insert.bind(table), needsDocs: children.length > 0 || this.spec.weighted };
     return this.chain.open(visit, options, (batch) => {
       this.fit();

@@ -5,14 +5,14 @@ import { readerFor } from "./keys/readers.js";
 import { Router } from "./router.js";
 import { RowSaver, savedBatch } from "./saved-rows.js";
 import type { Route } from "./specs.js";
-import { type RangeWork, type Top, type TopCollector, topCollector } from "./top-collector.js";
+import { type RangeWork, type Top, type TopCollector, type TopState, topCollector } from "./top-collector.js";
 
 /** A round's way from its input to what it collects: through the survivors of earlier rounds, to the new level. */
 export type Step = { kind: "route"; route: Route; save: boolean; steps: Step[] } | { kind: "collect"; top: Top };
 
 /** What a lane has gathered. Both lists follow the steps, depth first. */
 export interface Collected {
-  partials: { state: unknown; weight: number }[];
+  partials: { state: TopState; weight: number }[];
   saved: number[][];
 }
 

@@ -28,12 +28,10 @@ export function countsByParent(
 
 /** The lanes' side: they only list each (parent, key). */
 export class PairLister {
-  readonly state: PairPage[];
   private readonly pages: PairPages;
   private readonly chain: KeyChain;
 
-  constructor(space: Workspace, spec: BucketsSpec, state: PairPage[] = []) {
-    this.state = state;
+  constructor(space: Workspace, spec: BucketsSpec, state: PairPage[]) {
     this.pages = new PairPages(space, 4, state);
     this.chain = new KeyChain(space, [readerFor(space, spec.levels[0].keys)]);
   }

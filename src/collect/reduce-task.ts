@@ -4,21 +4,20 @@ import { BucketCollector } from "./bucket-collector.js";
 import type { Share } from "./bucket-table.js";
 import { localState, type Partial } from "./collector.js";
 import { collectorFor } from "./collectors.js";
+import { foldSegmentCounts } from "./fold-counts.js";
 import { countByParent } from "./grouped-counts.js";
-import type { PairPage } from "./pair-pages.js";
 import { Ranking } from "./ranking.js";
 import { type BucketRows, concatResults, type Result, rowCount, takeRows } from "./results.js";
 import { parentsOfRows } from "./router.js";
 import type { TermKeys } from "./specs.js";
-import { addStoredCounts } from "./stored-counts.js";
-import type { Top } from "./top-collector.js";
+import type { Top, TopState } from "./top-collector.js";
 
 export interface ReduceJob {
   scope: SearchScope;
   arena: number;
   owner: number;
   top: Top;
-  partials: Partial[];
+  partials: Partial<TopState>[];
   share: Share;
 }
 
@@ -55,13 +54,19 @@ export function reduce(job: ReduceJob, { arenas }: { arenas: Arenas }): Reduced 
   const { spec, parents } = top;
   return inWorkspace(job, arenas, (space) => {
     const { work } = space;
-    const states = job.partials.map((partial) => localState(space, partial));
+    const partials = job.partials.map((partial) => localState(space, partial));
+    const states = partials.flatMap(({ collector }) => (collector ? [collector] : []));
     const stretch = (part: number): number => Math.floor((parents * part) / share.parts);
     const [from, to] = sharesByKey(top) ? [0, parents] : [stretch(share.part), stretch(share.part + 1)];
     const ids = space.scratch.alloc((to - from) * 4);
     space.kernels.sequence(ids, 0, to - from);
     if (top.byParent && spec.kind === "buckets") {
-      const buckets = countByParent(space, spec, (states as PairPage[][]).flat(), { from, to, all: parents });
+      const buckets = countByParent(
+        space,
+        spec,
+        partials.flatMap(({ pairs = [] }) => pairs),
+        { from, to, all: parents },
+      );
       return { result: buckets.result(ids, to - from), work };
     }
     const collector = collectorFor(space, spec, states.length === 1 && share.parts === 1 ? states.pop() : undefined);
@@ -72,8 +77,12 @@ export function reduce(job: ReduceJob, { arenas }: { arenas: Arenas }): Reduced 
     if (!buckets) return { result: collector.result(ids, to - from), work };
     const [{ first, count }] = buckets.table.state;
     const keys = buckets.spec.levels[0].keys as TermKeys;
-    if (top.stored.length > 0)
-      addStoredCounts(space, { keys, counts: buckets.state.counts.address, first, count }, top.stored);
+    const locals = partials.flatMap((partial) => partial.locals);
+    foldSegmentCounts(
+      space,
+      { keys, counts: buckets.state.counts.address, first, count },
+      { stored: top.stored, locals },
+    );
     return { result: buckets.result(ids, parents, share.parts > 1), work };
   });
 }

@@ -3,7 +3,6 @@ import { emptySlab, type Slab } from "../memory/scratch.js";
 import type { Batch, Sink } from "../scan/batch.js";
 import { columnOf, type Visit, type Workspace } from "../scan/workspace.js";
 import type { Column } from "../segment/segment.js";
-import type { BucketCollector } from "./bucket-collector.js";
 import type { BucketsSpec, NumberKeys, TermKeys } from "./specs.js";
 
 /** Clearing and folding this many terms costs about as much as translating one value. */
@@ -16,66 +15,51 @@ export function countsInPlace({ levels, weighted, children }: BucketsSpec): bool
   return keys.missing === undefined && !keys.include && !keys.exclude;
 }
 
+/** Counts by a segment's ordinals, in cells as narrow as its dictionary's own. Cell 0 takes the documents without a value. */
+export interface LocalCounts {
+  segment: number;
+  counts: Slab;
+}
+
 /**
  * The fast way to count one key at the top of a request: by stored value, straight from the column. Terms are counted
- * in segment ordinals, in cells as narrow as the dictionary's own counts, and are then translated once each.
+ * in segment ordinals, and the merge translates each of them once.
  */
 export class SegmentCounts {
   private readonly space: Workspace;
-  private readonly buckets: BucketCollector;
-  private readonly local: Slab = emptySlab();
+  private readonly locals: LocalCounts[];
   private readonly runs: Slab = emptySlab();
   private readonly used: Address;
-  private fold: (() => void) | undefined;
 
-  constructor(space: Workspace, buckets: BucketCollector) {
+  constructor(space: Workspace, locals: LocalCounts[]) {
     this.space = space;
-    this.buckets = buckets;
+    this.locals = locals;
     this.used = space.scratch.alloc(4);
-    space.flushes.push(() => this.flush());
   }
 
-  /** Undefined where the general way is better. */
-  open(visit: Visit): Sink | undefined {
-    this.flush();
-    const keys = this.buckets.spec.levels[0].keys as TermKeys | NumberKeys;
-    const column = columnOf(visit, keys.kind === "terms" ? keys.column : keys.field.column);
-    if (!column) return undefined;
-    return keys.kind === "terms" ? this.openTerms(visit, column, keys) : this.openNumbers(column, keys);
+  /** Counts straight into a table's cells. Undefined where the general way is needed. */
+  openNumbers(visit: Visit, { field, lowest }: NumberKeys, cells: Address): Sink | undefined {
+    const column = columnOf(visit, field.column);
+    if (!column || column.width === 8 || column.starts || column.present) return undefined;
+    return this.counter(column, cells + Number(column.base - lowest) * 4, 4);
   }
 
-  /** Adds what was counted in the last segment to the table. */
-  private flush(): void {
-    this.fold?.();
-    this.fold = undefined;
-  }
-
-  private openNumbers(column: Column, { lowest }: NumberKeys): Sink | undefined {
-    if (column.width === 8 || column.starts || column.present) return undefined;
-    return this.counter(column, this.buckets.state.counts.address + Number(column.base - lowest) * 4, 4);
-  }
-
-  private openTerms(visit: Visit, column: Column, keys: TermKeys): Sink | undefined {
-    const { space, local } = this;
-    const { deltas, size, subset } = space.scope.maps[keys.map].parts[visit.index];
+  /** Undefined where the rows are too few for it, unless it is to be done `always`. */
+  openTerms(visit: Visit, keys: TermKeys, always: boolean): Sink | undefined {
+    const { space, locals } = this;
+    const column = columnOf(visit, keys.column);
+    const { size, subset } = space.scope.maps[keys.map].parts[visit.index];
+    if (!column || subset || size === 0) return undefined;
     const values = (visit.rows * column.valueCount) / visit.segment.size(column.space);
-    if (subset || size === 0 || values * TERMS_PER_VALUE < size) return undefined;
-    // Cell 0 takes the documents without a value.
+    if (!always && values * TERMS_PER_VALUE < size) return undefined;
     const { countWidth } = column.dictionary;
-    space.scratch.grow(local, (size + 1) * countWidth);
-    space.kernels.fillBytes(local.address, 0, (size + 1) * countWidth);
-    this.fold = () => {
-      space.kernels.foldCounts(
-        this.buckets.state.counts.address,
-        deltas,
-        local.address + countWidth,
-        countWidth,
-        0,
-        size,
-      );
-      space.work.terms += size;
-    };
-    return this.counter(column, local.address, countWidth);
+    let local = locals.find(({ segment }) => segment === visit.index);
+    if (!local) {
+      const bytes = (size + 1) * countWidth;
+      local = { segment: visit.index, counts: { address: space.store.filled(bytes), bytes } };
+      locals.push(local);
+    }
+    return this.counter(column, local.counts.address, countWidth);
   }
 
   private counter({ values, width, starts, maxValuesPerDoc }: Column, counts: Address, countWidth: number): Sink {

@@ -4,13 +4,14 @@ import type { Slab } from "../memory/scratch.js";
 import type { Workspace } from "../scan/workspace.js";
 import { BucketTable, type LevelState } from "./bucket-table.js";
 import { localState, type Partial } from "./collector.js";
+import { foldSegmentCounts } from "./fold-counts.js";
 import { type Heuristic, scoreFor } from "./heuristics.js";
 import { isWide, type Level, type TermKeys } from "./specs.js";
-import { addStoredCounts } from "./stored-counts.js";
+import type { TopState } from "./top-collector.js";
 
 /** Each term's count in the background: from counting it, or, for a few terms, from the dictionaries one by one. */
 export type Background =
-  | { from: "partials"; level: Level; partials: Partial<{ table: LevelState[]; counts: Slab }>[]; stored: number[] }
+  | { from: "partials"; level: Level; partials: Partial<TopState>[]; stored: number[] }
   | { from: "dictionaries"; keys: TermKeys };
 
 export interface Significance {
@@ -51,11 +52,19 @@ type Counted = Extract<Background, { from: "partials" }>;
 function fromPartials(space: Workspace, { level, partials, stored }: Counted): AddCounts[] {
   const { u32 } = space.arena;
   const ords = space.buffer(4);
-  const states = partials.map((partial) => localState(space, partial));
-  if (stored.length > 0) {
+  const lanes = partials.map((partial) => localState(space, partial));
+  const states = lanes.flatMap(({ collector }) =>
+    collector ? [collector as { table: LevelState[]; counts: Slab }] : [],
+  );
+  const locals = lanes.flatMap((lane) => lane.locals);
+  if (stored.length + locals.length > 0) {
     const count = level.keys.size;
     const counts = { address: space.scratch.filled(count * 4), bytes: count * 4 };
-    addStoredCounts(space, { keys: level.keys as TermKeys, counts: counts.address, first: 0, count }, stored);
+    foldSegmentCounts(
+      space,
+      { keys: level.keys as TermKeys, counts: counts.address, first: 0, count },
+      { stored, locals },
+    );
     states.push({ table: [{ count, first: 0 }], counts });
   }
   return states.map((state): AddCounts => {
@@ -65,7 +74,7 @@ function fromPartials(space: Workspace, { level, partials, stored }: Counted): A
       const ids = table.find(0, 0, isWide(level.keys) ? keys : ords, count);
       for (let i = 0; i < count; i++) {
         const id = ids ? u32[(ids >>> 2) + i] : 0;
-        if (id !== NONE) out[i] = (out[i] + u32[(state.counts.address >>> 2) + id]) >>> 0;
+        if (id !== NONE) out[i] += u32[(state.counts.address >>> 2) + id];
       }
     };
   });

@@ -1,11 +1,13 @@
+import { sumOf } from "../memory/arrays.js";
 import { Batcher, type Sink } from "../scan/batch.js";
 import type { Visit, Workspace } from "../scan/workspace.js";
-import { BucketCollector } from "./bucket-collector.js";
+import type { BucketCollector } from "./bucket-collector.js";
+import type { Collector } from "./collector.js";
 import { collectorFor } from "./collectors.js";
 import { PairLister } from "./grouped-counts.js";
 import type { PairPage } from "./pair-pages.js";
-import { countsInPlace, SegmentCounts } from "./segment-counts.js";
-import type { CollectorSpec } from "./specs.js";
+import { countsInPlace, type LocalCounts, SegmentCounts } from "./segment-counts.js";
+import type { BucketsSpec, CollectorSpec } from "./specs.js";
 
 /** An aggregation at the top of a round, with the shortcuts that are open only there. */
 export interface Top {
@@ -25,41 +27,66 @@ export interface RangeWork {
   sink?: Sink;
 }
 
+/** What a lane has of an aggregation at the top: its collector's state, counts by segment, or pairs. */
+export interface TopState {
+  collector?: unknown;
+  /** For a segment whose stored counts are used, these are of the deleted documents. */
+  locals: LocalCounts[];
+  pairs?: PairPage[];
+}
+
 export interface TopCollector {
   open(visit: Visit): RangeWork;
-  partial(): { state: unknown; weight: number };
+  partial(): { state: TopState; weight: number };
 }
 
 export function hasChildren(spec: CollectorSpec): boolean {
   return spec.kind === "buckets" && spec.children.some((child) => child !== null);
 }
 
+function listingPairs(space: Workspace, spec: BucketsSpec, state: TopState): TopCollector {
+  state.pairs ??= [];
+  const lister = new PairLister(space, spec, state.pairs);
+  return { open: (visit) => ({ sink: lister.open(visit) }), partial: () => ({ state, weight: lister.weight() }) };
+}
+
 export function topCollector(
   space: Workspace,
   { spec, parents, overSet, stored, byParent }: Top,
-  state: unknown,
+  before?: TopState,
 ): TopCollector {
-  if (byParent && spec.kind === "buckets") {
-    const lister = new PairLister(space, spec, state as PairPage[] | undefined);
-    return {
-      open: (visit) => ({ sink: lister.open(visit) }),
-      partial: () => ({ state: lister.state, weight: lister.weight() }),
-    };
-  }
-  const collector = collectorFor(space, spec, state);
-  collector.reserve(parents);
-  const buckets = collector instanceof BucketCollector ? collector : undefined;
-  const inPlace = buckets && overSet && countsInPlace(buckets.spec) ? new SegmentCounts(space, buckets) : undefined;
-  return {
-    open(visit) {
-      if (!buckets || !stored.includes(visit.index)) return { sink: inPlace?.open(visit) ?? collector.open(visit) };
-      if (hasChildren(spec)) return { sink: buckets.open(visit, 0) };
+  const state = before ?? { locals: [] };
+  if (byParent && spec.kind === "buckets") return listingPairs(space, spec, state);
+  const collector = collectorFor(space, spec, state.collector);
+  // A lane that only counts in segment ordinals never needs its table.
+  const reserved = (): Collector => {
+    collector.reserve(parents);
+    state.collector = collector.state;
+    return collector;
+  };
+  const keys = spec.kind === "buckets" && overSet && countsInPlace(spec) ? spec.levels[0].keys : undefined;
+  const inPlace = new SegmentCounts(space, state.locals);
+  const batcher = new Batcher(space);
+
+  const open = (visit: Visit): RangeWork => {
+    const isStored = stored.includes(visit.index);
+    if (keys?.kind === "terms" && isStored) {
       const live = space.scope.live[visit.index];
-      if (!live) return {};
-      const batcher = new Batcher(space);
-      const subtract = buckets.open({ ...visit, rows: visit.segment.maxDoc - visit.rows }, -1);
-      return { range: (from, to) => batcher.feed({ bits: live, from, to, wanted: false }, subtract) };
-    },
-    partial: () => ({ state: collector.state, weight: collector.weight() }),
+      const countDeleted = live ? inPlace.openTerms(visit, keys, true) : undefined;
+      return {
+        range: countDeleted && ((from, to) => batcher.feed({ bits: live, from, to, wanted: false }, countDeleted)),
+      };
+    }
+    if (isStored) return { sink: (reserved() as BucketCollector).open(visit, { counted: true }) };
+    if (keys?.kind === "terms") return { sink: inPlace.openTerms(visit, keys, false) ?? reserved().open(visit) };
+    const table = reserved() as BucketCollector;
+    return {
+      sink:
+        (keys?.kind === "numbers" && inPlace.openNumbers(visit, keys, table.state.counts.address)) || table.open(visit),
+    };
+  };
+  return {
+    open,
+    partial: () => ({ state, weight: collector.weight() + sumOf(state.locals, ({ counts }) => counts.bytes) }),
   };
 }

@@ -91,7 +91,8 @@ export class GlobalOrdinals {
   term(globalOrd: number): Term {
     const segment = this.map.firstSegment(globalOrd);
     const cursor = this.cursor(segment);
-    cursor.seek(this.map.segmentOrd(segment, globalOrd));
+    const { deltas, size } = this.stored.parts[segment];
+    cursor.seek(this.segments[segment].arena.kernels.ceilOrd(deltas, size, globalOrd));
     return cursor;
   }
 

@@ -231,3 +231,20 @@ export function groupKeys(parents: usize, keys: usize, count: u32, from: u32, to
     set<u32>(next, slot, place + u32(slot < to - from));
   }
 }
+
+function combine<T>(into: usize, other: usize, count: u32, subtract: bool): void {
+  for (let at: u32 = 0; at < count * sizeof<T>(); at += 16) {
+    const left = v128.load(into + at);
+    v128.store(
+      into + at,
+      subtract ? v128.sub<T>(left, v128.load(other + at)) : v128.add<T>(left, v128.load(other + at)),
+    );
+  }
+}
+
+/** Adds or subtracts counts of 1, 2 or 4 bytes, cell by cell. */
+export function combineCounts(into: usize, other: usize, width: i32, count: u32, subtract: bool): void {
+  if (width === 1) combine<u8>(into, other, count, subtract);
+  else if (width === 2) combine<u16>(into, other, count, subtract);
+  else combine<u32>(into, other, count, subtract);
+}

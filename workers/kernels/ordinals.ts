@@ -57,22 +57,30 @@ export function openGap(ords: usize, count: u32, gap: u32): void {
   }
 }
 
-/** The first segment ordinal whose global one is at least `global`. Deltas never decrease, so a probe bounds it on both sides. */
+/** Terms are mostly spread evenly, so this many guesses by proportion come close, in few cache lines. Then it halves. */
+const GUESSES: u32 = 6;
+
+/** The first segment ordinal whose global one is at least `global`. */
 export function ceilOrd(deltas: usize, size: u32, global: u32): u32 {
-  let low: i32 = 0;
-  let high = i32(min(size, global));
-  while (deltas !== 0 && low < high) {
-    const middle = (low + high) >>> 1;
-    const bound = middle + i32(global - inline.always(globalOrd(deltas, middle)));
-    if (bound > middle) {
-      low = middle + 1;
-      high = min(high, bound);
+  if (deltas === 0) return min(size, global);
+  let below: u32 = 0;
+  let above = size - 1;
+  let belowGlobal = globalOrd(deltas, below);
+  let aboveGlobal = globalOrd(deltas, above);
+  if (global <= belowGlobal || global > aboveGlobal) return global <= belowGlobal ? 0 : size;
+  for (let step: u32 = 0; above - below > 1 && aboveGlobal !== global; step++) {
+    const share = step < GUESSES ? f64(global - belowGlobal) / f64(aboveGlobal - belowGlobal) : 0.5;
+    const probe = min(max(below + u32(nearest(share * f64(above - below))), below + 1), above - 1);
+    const found = inline.always(globalOrd(deltas, probe));
+    if (found < global) {
+      below = probe;
+      belowGlobal = found;
     } else {
-      high = middle;
-      low = max(low, bound);
+      above = probe;
+      aboveGlobal = found;
     }
   }
-  return high;
+  return above;
 }
 
 /** A segment's ordinal for a global one, or -1. */

@@ -1,0 +1,69 @@
+import type { Address } from "../memory/kernels.js";
+import type { Workspace } from "../scan/workspace.js";
+import type { Column } from "../segment/segment.js";
+import type { LocalCounts } from "./segment-counts.js";
+import type { TermKeys } from "./specs.js";
+
+/** A stretch of global ordinals whose counts stay in the cache while every segment adds to them. */
+const STRETCH = 2 ** 16;
+
+/** The counts of `count` global ordinals, from `first` on. */
+interface Cells {
+  keys: TermKeys;
+  counts: Address;
+  first: number;
+  count: number;
+}
+
+/** What is known in segment ordinals. */
+export interface SegmentSources {
+  /** The segments all of whose live documents are hits, so that their dictionaries already hold the counts. */
+  stored: readonly number[];
+  /** What the lanes counted: the hits, or for those segments, the deleted documents. */
+  locals: readonly LocalCounts[];
+}
+
+/** Adds counts in segment ordinals to counts in global ones, translating each term once through the OrdinalMap. */
+export function foldSegmentCounts(
+  space: Workspace,
+  { keys, counts, first, count }: Cells,
+  { stored, locals }: SegmentSources,
+): void {
+  const { kernels } = space;
+  const sources = [...new Set([...stored, ...locals.map(({ segment }) => segment)])].map((index) => {
+    const { arena, columns } = space.segment(index);
+    const { size, countWidth: width, counts: own } = (columns.get(keys.column) as Column).dictionary;
+    const part = space.scope.maps[keys.map].parts[index];
+    const here = (address: Address, bytes: number): Address =>
+      arena === space.arena || !address ? address : space.scratch.copy(arena.bytes(address, bytes));
+    const deltas = here(part.deltas, part.deltaWords * 4);
+    const subtract = stored.includes(index);
+    const counted = locals.filter(({ segment }) => segment === index).map((local) => local.counts.address + width);
+    const [base, ...others] = subtract ? [here(own, size * width), ...counted] : counted;
+    return { deltas, size, width, base, others, subtract, next: kernels.ceilOrd(deltas, size, first) };
+  });
+  // Many small segments gain nothing from stretches, and would pay for each.
+  const stretch = STRETCH * Math.ceil(sources.length / 32);
+  const combined = sources.some(({ others }) => others.length > 0)
+    ? space.scratch.alloc(Math.min(stretch, count) * 4)
+    : 0;
+  for (let start = first; start < first + count && sources.length > 0; start += stretch) {
+    space.checkCancelled();
+    for (const source of sources) {
+      const { deltas, size, width, base, others, subtract, next } = source;
+      const end = kernels.ceilOrd(deltas, size, Math.min(first + count, start + stretch));
+      if (others.length > 0) kernels.copyBytes(combined, base + next * width, (end - next) * width);
+      for (const other of others) kernels.combineCounts(combined, other + next * width, width, end - next, subtract);
+      kernels.foldCounts(
+        counts - first * 4,
+        deltas,
+        others.length > 0 ? combined - next * width : base,
+        width,
+        next,
+        end,
+      );
+      space.work.terms += end - next;
+      source.next = end;
+    }
+  }
+}

@@ -100,7 +100,9 @@ export interface Named<Kind extends Plan> {
 /** One aggregation of one search. */
 export interface Aggregation extends Named<BucketPlan | MetricPlan>, Container {
   parent: Aggregation | undefined;
-  /** Set when it starts from documents of its own, as `global` does, and not from its parent's. */
+  /** The nested field whose objects are in its buckets. Empty or absent for the index's own documents. */
+  space?: string;
+  /** Set when it starts from documents of its own, as `global` and `children` do, and not from its parent's. */
   docSet?: number;
   /** For a helper: what becomes of it. Its response goes into a sibling's, or it has none, or it is not even merged. */
   role?: { attachTo: string } | "hidden" | "background";

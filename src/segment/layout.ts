@@ -38,6 +38,8 @@ export interface ColumnHeader {
   /** In decimal digits, since an integer may need 64 bits. */
   min?: string;
   max?: string;
+  /** Of floats: the least magnitude above 0. */
+  tiniest?: string;
   /** The least and greatest stored value of each zone: 64-bit integers for a width of 8, and otherwise doubles. */
   zones?: number;
   dictionary?: DictionaryHeader;

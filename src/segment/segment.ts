@@ -10,12 +10,14 @@ export interface SegmentRef extends Place {
 }
 
 /** A column's header, with addresses in place of offsets. */
-export interface Column extends Omit<ColumnHeader, "min" | "max" | "zones" | "dictionary"> {
+export interface Column extends Omit<ColumnHeader, "min" | "max" | "tiniest" | "zones" | "dictionary"> {
   /** Bytes a value. */
   width: number;
   /** Integers are bigints. Both are 0 for terms. */
   min: number | bigint;
   max: number | bigint;
+  /** 0 when it is not known. */
+  tiniest: number;
   /** What to add to a stored integer. */
   base: bigint;
   zones: Address;
@@ -49,6 +51,7 @@ function locate(header: ColumnHeader, start: Address): Column {
     present: address(header.present),
     min: number(header.min ?? 0),
     max: number(header.max ?? 0),
+    tiniest: Number(header.tiniest ?? 0),
     base: header.storage === "integer" && header.encoding < 8 ? BigInt(header.min ?? 0) : 0n,
     zones: address(header.zones),
     dictionary: {

@@ -73,7 +73,11 @@ export class BucketTable {
     this.share = share;
     this.reserve(parents);
     if (this.levels.some(({ hashed }) => hashed)) return;
-    const [from, to] = [share.part, share.part + 1].map((part) => Math.floor((this.count * part) / share.parts));
+    // Large shares start at whole words of a bitset.
+    const grain = this.count > 4096 ? 64 : 1;
+    const startOf = (part: number): number =>
+      Math.min(this.count, Math.ceil((this.count * part) / share.parts / grain) * grain);
+    const [from, to] = [startOf(share.part), startOf(share.part + 1)];
     Object.assign(this.state[this.state.length - 1], { first: from, count: to - from });
   }
 

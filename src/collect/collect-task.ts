@@ -71,7 +71,7 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
       const sinks = works.flatMap((work) => work.sink ?? []);
       sink = sinks.length > 0 ? fanOut(sinks) : undefined;
     }
-    for (const { range } of works) range?.(from, to);
+    for (const { range } of works) range?.({ bits: docSet?.bits[index] ?? 0, from, to });
     if (!sink) return;
     if (docSet) batcher.feed({ bits: docSet.bits[index], from, to }, sink);
     else {

@@ -1,11 +1,11 @@
-import type { Address } from "../memory/kernels.js";
+import { type Address, wordsFor } from "../memory/kernels.js";
 import type { Workspace } from "../scan/workspace.js";
 import type { Column } from "../segment/segment.js";
 import type { LocalCounts } from "./segment-counts.js";
 import type { TermKeys } from "./specs.js";
 
 /** A stretch of global ordinals whose counts stay in the cache while every segment adds to them. */
-const STRETCH = 2 ** 16;
+const STRETCH = 2 ** 15;
 
 /** The counts of `count` global ordinals, from `first` on. */
 interface Cells {
@@ -30,6 +30,17 @@ export function foldSegmentCounts(
   { stored, locals }: SegmentSources,
 ): void {
   const { kernels } = space;
+  if (stored.length + locals.length === 0) return;
+  const { valueCount } = space.scope.maps[keys.map];
+  const aligned = first % 64 === 0 && (count % 64 === 0 || first + count === valueCount) && first + count <= valueCount;
+  const tables: Address[] = [];
+  const tableFor = (width: number): Address => {
+    if (!tables[width]) {
+      tables[width] = space.scratch.alloc(4096);
+      kernels.spreadTable(width, tables[width]);
+    }
+    return tables[width];
+  };
   const sources = [...new Set([...stored, ...locals.map(({ segment }) => segment)])].map((index) => {
     const { arena, columns } = space.segment(index);
     const { size, countWidth: width, counts: own } = (columns.get(keys.column) as Column).dictionary;
@@ -40,28 +51,33 @@ export function foldSegmentCounts(
     const subtract = stored.includes(index);
     const counted = locals.filter(({ segment }) => segment === index).map((local) => local.counts.address + width);
     const [base, ...others] = subtract ? [here(own, size * width), ...counted] : counted;
-    return { deltas, size, width, base, others, subtract, next: kernels.ceilOrd(deltas, size, first) };
+    const members = aligned && width <= 2 ? here(part.members, wordsFor(valueCount) * 8) : 0;
+    return { deltas, members, size, width, base, others, subtract, next: kernels.ceilOrd(deltas, size, first) };
   });
   // Many small segments gain nothing from stretches, and would pay for each.
   const stretch = STRETCH * Math.ceil(sources.length / 32);
   const combined = sources.some(({ others }) => others.length > 0)
     ? space.scratch.alloc(Math.min(stretch, count) * 4)
     : 0;
-  for (let start = first; start < first + count && sources.length > 0; start += stretch) {
+  for (let start = first; start < first + count; start += stretch) {
     space.checkCancelled();
     for (const source of sources) {
-      const { deltas, size, width, base, others, subtract, next } = source;
-      const end = kernels.ceilOrd(deltas, size, Math.min(first + count, start + stretch));
+      const { deltas, members, size, width, base, others, subtract, next } = source;
+      const stop = Math.min(first + count, start + stretch);
+      const end = members ? next + kernels.countBits(members, start, stop) : kernels.ceilOrd(deltas, size, stop);
       if (others.length > 0) kernels.copyBytes(combined, base + next * width, (end - next) * width);
       for (const other of others) kernels.combineCounts(combined, other + next * width, width, end - next, subtract);
-      kernels.foldCounts(
-        counts - first * 4,
-        deltas,
-        others.length > 0 ? combined - next * width : base,
-        width,
-        next,
-        end,
-      );
+      const amounts = others.length > 0 ? combined - next * width : base;
+      if (members)
+        kernels.spreadCounts(
+          counts + (start - first) * 4,
+          members + start / 8,
+          stop - start,
+          amounts + next * width,
+          width,
+          tableFor(width),
+        );
+      else kernels.foldCounts(counts - first * 4, deltas, amounts, width, next, end);
       space.work.terms += end - next;
       source.next = end;
     }

@@ -1,6 +1,6 @@
 import type { Address } from "../memory/kernels.js";
 import { emptySlab, type Slab } from "../memory/scratch.js";
-import type { Batch, Sink } from "../scan/batch.js";
+import { Batcher, type DocRange, type Sink } from "../scan/batch.js";
 import { columnOf, type Visit, type Workspace } from "../scan/workspace.js";
 import type { Column } from "../segment/segment.js";
 import type { BucketsSpec, NumberKeys, TermKeys } from "./specs.js";
@@ -21,6 +21,8 @@ export interface LocalCounts {
   counts: Slab;
 }
 
+export type CountRange = (range: DocRange) => void;
+
 /**
  * The fast way to count one key at the top of a request: by stored value, straight from the column. Terms are counted
  * in segment ordinals, and the merge translates each of them once.
@@ -30,22 +32,24 @@ export class SegmentCounts {
   private readonly locals: LocalCounts[];
   private readonly runs: Slab = emptySlab();
   private readonly used: Address;
+  private readonly batcher: Batcher;
 
   constructor(space: Workspace, locals: LocalCounts[]) {
     this.space = space;
     this.locals = locals;
+    this.batcher = new Batcher(space);
     this.used = space.scratch.alloc(4);
   }
 
   /** Counts straight into a table's cells. Undefined where the general way is needed. */
-  openNumbers(visit: Visit, { field, lowest }: NumberKeys, cells: Address): Sink | undefined {
+  openNumbers(visit: Visit, { field, lowest }: NumberKeys, cells: Address): CountRange | undefined {
     const column = columnOf(visit, field.column);
     if (!column || column.width === 8 || column.starts || column.present) return undefined;
     return this.counter(column, cells + Number(column.base - lowest) * 4, 4);
   }
 
   /** Undefined where the rows are too few for it, unless it is to be done `always`. */
-  openTerms(visit: Visit, keys: TermKeys, always: boolean): Sink | undefined {
+  openTerms(visit: Visit, keys: TermKeys, always: boolean): CountRange | undefined {
     const { space, locals } = this;
     const column = columnOf(visit, keys.column);
     const { size, subset } = space.scope.maps[keys.map].parts[visit.index];
@@ -62,28 +66,24 @@ export class SegmentCounts {
     return this.counter(column, local.counts.address, countWidth);
   }
 
-  private counter({ values, width, starts, maxValuesPerDoc }: Column, counts: Address, countWidth: number): Sink {
-    const { space, runs, used } = this;
+  private counter({ values, width, starts, maxValuesPerDoc }: Column, counts: Address, countWidth: number): CountRange {
+    const { space, runs, used, batcher } = this;
     const { kernels } = space;
     const { u32 } = space.arena;
-    if (!starts)
-      return ({ docs, first, count }) =>
-        kernels.countValues(counts, countWidth, docs ? values : values + first * width, width, docs, count);
-    space.scratch.grow(runs, (space.blockDocs * 2 + maxValuesPerDoc) * width);
-    return ({ docs, first, count }: Batch) => {
-      if (!docs) {
-        const start = u32[(starts >>> 2) + first];
-        kernels.countValues(
-          counts,
-          countWidth,
-          values + start * width,
-          width,
-          0,
-          u32[(starts >>> 2) + first + count] - start,
-        );
-      }
-      for (let done = docs ? 0 : count; done < count; ) {
-        done += kernels.copyRuns(starts, values, width, docs + done * 4, count - done, runs.address, runs.bytes, used);
+    if (!starts) {
+      const count: Sink = ({ docs, first, count: rows }) =>
+        kernels.countValues(counts, countWidth, docs ? values : values + first * width, width, docs, rows);
+      return (range) => batcher.feed(range, count);
+    }
+    const capacity = space.blockDocs * 4;
+    return ({ bits, from, to, wanted = true }) => {
+      const [start, end] = [u32[(starts >>> 2) + from], u32[(starts >>> 2) + to]];
+      space.work.documents +=
+        bits && wanted ? kernels.countBits(bits, from, to) : to - from - (bits && kernels.countBits(bits, from, to));
+      if (!bits) kernels.countValues(counts, countWidth, values + start * width, width, 0, end - start);
+      else space.scratch.grow(runs, capacity + Math.min(end - start, maxValuesPerDoc * 64) * width);
+      for (let next = bits ? from : to; next < to; ) {
+        next = kernels.copyRuns(starts, values, width, bits, wanted, next, to, runs.address, capacity, used);
         kernels.countValues(counts, countWidth, runs.address, width, 0, u32[used >>> 2] / width);
       }
     };

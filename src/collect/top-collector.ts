@@ -1,12 +1,12 @@
 import { sumOf } from "../memory/arrays.js";
-import { Batcher, type Sink } from "../scan/batch.js";
+import type { Sink } from "../scan/batch.js";
 import type { Visit, Workspace } from "../scan/workspace.js";
 import type { BucketCollector } from "./bucket-collector.js";
 import type { Collector } from "./collector.js";
 import { collectorFor } from "./collectors.js";
 import { PairLister } from "./grouped-counts.js";
 import type { PairPage } from "./pair-pages.js";
-import { countsInPlace, type LocalCounts, SegmentCounts } from "./segment-counts.js";
+import { type CountRange, countsInPlace, type LocalCounts, SegmentCounts } from "./segment-counts.js";
 import type { BucketsSpec, CollectorSpec } from "./specs.js";
 
 /** An aggregation at the top of a round, with the shortcuts that are open only there. */
@@ -23,7 +23,7 @@ export interface Top {
 
 /** What to do with a range of a segment's documents: something with the range as a whole, with each batch, or both. */
 export interface RangeWork {
-  range?: (from: number, to: number) => void;
+  range?: CountRange;
   sink?: Sink;
 }
 
@@ -66,24 +66,20 @@ export function topCollector(
   };
   const keys = spec.kind === "buckets" && overSet && countsInPlace(spec) ? spec.levels[0].keys : undefined;
   const inPlace = new SegmentCounts(space, state.locals);
-  const batcher = new Batcher(space);
 
   const open = (visit: Visit): RangeWork => {
     const isStored = stored.includes(visit.index);
     if (keys?.kind === "terms" && isStored) {
       const live = space.scope.live[visit.index];
       const countDeleted = live ? inPlace.openTerms(visit, keys, true) : undefined;
-      return {
-        range: countDeleted && ((from, to) => batcher.feed({ bits: live, from, to, wanted: false }, countDeleted)),
-      };
+      return { range: countDeleted && ((range) => countDeleted({ ...range, bits: live, wanted: false })) };
     }
     if (isStored) return { sink: (reserved() as BucketCollector).open(visit, { counted: true }) };
-    if (keys?.kind === "terms") return { sink: inPlace.openTerms(visit, keys, false) ?? reserved().open(visit) };
-    const table = reserved() as BucketCollector;
-    return {
-      sink:
-        (keys?.kind === "numbers" && inPlace.openNumbers(visit, keys, table.state.counts.address)) || table.open(visit),
-    };
+    const range =
+      keys?.kind === "numbers"
+        ? inPlace.openNumbers(visit, keys, (reserved() as BucketCollector).state.counts.address)
+        : keys?.kind === "terms" && inPlace.openTerms(visit, keys, false);
+    return range ? { range } : { sink: reserved().open(visit) };
   };
   return {
     open,

@@ -9,11 +9,15 @@ export interface Batch {
   /** 0 when every row is in bucket 0. */
   parents: Address;
   count: number;
-  /** Whether the listed documents are known to ascend. */
-  ascending?: boolean;
+  /** Only for a sink that `takesRanges`: the rows count only where their document has a bit here. */
+  mask?: Address;
 }
 
-export type Sink = (batch: Batch) => void;
+export interface Sink {
+  (batch: Batch): void;
+  /** Set on a sink that reads few of its rows, and so prefers a whole range with a mask to lists of documents. */
+  takesRanges?: boolean;
+}
 
 /** Takes values or keys, with the row of the batch that each came from. `rows` is 0 when there is one for each row. */
 export type Emit = (values: Address, rows: Address, count: number) => void;
@@ -108,6 +112,17 @@ export class RowFinder {
   }
 }
 
+/** The documents in [from, to) whose bit equals `wanted`, or all of them when there are no bits. */
+export interface DocRange {
+  bits: Address;
+  from: number;
+  to: number;
+  wanted?: boolean;
+}
+
+/** Scanning a value in place costs about this share of fetching a listed document's. */
+const RANGE_SHARE = 1 / 16;
+
 /** Cuts a range of documents into batches. */
 export class Batcher {
   private readonly space: Workspace;
@@ -118,18 +133,23 @@ export class Batcher {
     this.docs = space.buffer(4);
   }
 
-  /** Feeds `sink` the documents in [from, to) whose bit equals `wanted`, or all of them when there are no bits. */
-  feed(range: { bits: Address; from: number; to: number; wanted?: boolean }, sink: Sink): void {
+  feed(range: DocRange, sink: Sink): void {
     const { space, docs } = this;
     const { kernels, blockDocs } = space;
     const { bits, to, wanted = true } = range;
+    const hits = sink.takesRanges && wanted ? (bits ? kernels.countBits(bits, range.from, to) : to - range.from) : 0;
+    if (hits >= (to - range.from) * RANGE_SHARE) {
+      space.work.documents += hits;
+      sink({ docs: 0, first: range.from, parents: 0, count: to - range.from, mask: bits });
+      return;
+    }
     for (let next = range.from; next < to; ) {
       const span = Math.min(blockDocs, to - next);
-      let batch: Batch = { docs: 0, first: next, parents: 0, count: span, ascending: true };
+      let batch: Batch = { docs: 0, first: next, parents: 0, count: span };
       if (bits && kernels.countBits(bits, next, next + span) !== (wanted ? span : 0)) {
         const count = kernels.listBits(bits, next, to, wanted, 0, docs, blockDocs);
         if (count === 0) return;
-        batch = { docs, first: 0, parents: 0, count, ascending: true };
+        batch = { docs, first: 0, parents: 0, count };
         next = count < blockDocs ? to : space.arena.u32[(docs >>> 2) + count - 1] + 1;
       } else next += span;
       space.work.documents += batch.count;

@@ -1,5 +1,5 @@
 import { type Arenas, arenaOf, type Place } from "../memory/arena.js";
-import type { Address } from "../memory/kernels.js";
+import { type Address, wordsFor } from "../memory/kernels.js";
 import { PADDING } from "../memory/scratch.js";
 import { MonotonicInts } from "../ordinals/monotonic-ints.js";
 import { largestFirst, type MapPart, OrdinalMap } from "../ordinals/ordinal-map.js";
@@ -13,6 +13,8 @@ export interface StoredPart {
   size: number;
   deltas: Address;
   deltaWords: number;
+  /** A bit for each global ordinal that the segment has, where it has many of them: it makes folding counts faster. */
+  members: Address;
   /** The ascending ordinals that are mapped, when the map covers only the terms of one search's hits. */
   subset: Address;
 }
@@ -36,6 +38,9 @@ export function cursorOver(segment: Segment, column: string, subset?: Uint32Arra
   });
 }
 
+/** Spreading eight counts by a bitset costs about as much as translating one and a half. */
+const MEMBER_SHARE = 0.2;
+
 interface StoreOptions {
   column: string;
   segments: readonly Segment[];
@@ -51,18 +56,31 @@ export function storeMap(map: OrdinalMap, { column, segments, owner, subsets }: 
     arena.write(address, words);
     return address;
   };
-  const parts = map.parts.map(({ size, deltas }, index) => ({
-    size,
-    deltas: store(segments[index], deltas?.words),
-    deltaWords: deltas?.words.length ?? 0,
-    subset: store(segments[index], subsets?.[index]),
-  }));
+  const memberBytes = wordsFor(map.valueCount) * 8;
+  const parts = map.parts.map(({ size, deltas: packed }, index): StoredPart => {
+    const { arena } = segments[index];
+    const deltas = store(segments[index], packed?.words);
+    const members =
+      deltas && !subsets && size >= map.valueCount * MEMBER_SHARE ? arena.claim(owner, memberBytes + PADDING) : 0;
+    if (members) {
+      arena.kernels.fillBytes(members, 0, memberBytes);
+      arena.kernels.markGlobalOrds(deltas, size, members);
+    }
+    return {
+      size,
+      deltas,
+      members,
+      deltaWords: packed?.words.length ?? 0,
+      subset: store(segments[index], subsets?.[index]),
+    };
+  });
+  const bytes = map.byteLength + parts.filter(({ members }) => members).length * memberBytes;
   const holders = {
     arena: segments[0].arena.id,
     address: store(segments[0], map.holders.words),
     bits: map.holders.bits,
   };
-  return { column, valueCount: map.valueCount, bytes: map.byteLength, parts, holders };
+  return { column, valueCount: map.valueCount, bytes, parts, holders };
 }
 
 export function viewPart({ size, deltas, deltaWords }: StoredPart, { arena }: Segment): MapPart {
@@ -122,6 +140,6 @@ export class GlobalOrdinals {
 export function trivialMap(column: string, segments: readonly Segment[]): StoredMap | undefined {
   const sizes = segments.map((segment) => segment.columns.get(column)?.dictionary.size ?? 0);
   if (sizes.some((size, index) => index > 0 && size > 0)) return undefined;
-  const parts = sizes.map((size) => ({ size, deltas: 0, deltaWords: 0, subset: 0 }));
+  const parts = sizes.map((size) => ({ size, deltas: 0, deltaWords: 0, members: 0, subset: 0 }));
   return { column, valueCount: sizes[0] ?? 0, bytes: 0, parts, holders: { arena: 0, address: 0, bits: 0 } };
 }

@@ -138,7 +138,7 @@ export function newBlocks(ords: usize, count: u32, seen: usize, out: usize): u32
 }
 
 /** Spells out one term, which needs room for the longest of its block. Returns its length. */
-export function spellTerm(blocks: usize, bytes: usize, ord: u32, out: usize): u32 {
+function spellTerm(blocks: usize, bytes: usize, ord: u32, out: usize): u32 {
   let at = bytes + get<u32>(blocks, ord >> 4);
   let length: u32 = 0;
   for (let i: u32 = 0; i <= (ord & 15); i++) {
@@ -151,4 +151,30 @@ export function spellTerm(blocks: usize, bytes: usize, ord: u32, out: usize): u3
     length = u32(shared) + u32(suffix);
   }
   return length;
+}
+
+/** Spells out terms one after another, and notes where each ends, until fewer than `reserve` bytes are left. Returns how many. */
+export function spellTerms(
+  blocks: usize,
+  bytes: usize,
+  ords: usize,
+  count: u32,
+  out: usize,
+  room: u32,
+  reserve: u32,
+  ends: usize,
+): u32 {
+  // Reading ahead, with no branch in between, lets the cache misses overlap.
+  let touched: u32 = 0;
+  for (let i: u32 = 0; i < count; i++) {
+    const block = bytes + get<u32>(blocks, get<u32>(ords, i) >> 4);
+    touched += u32(load<u8>(block)) + u32(load<u8>(block, 64));
+  }
+  set<u32>(ends, count, touched);
+  let done: u32 = 0;
+  for (let end: u32 = 0; done < count && end + reserve <= room; done++) {
+    end += spellTerm(blocks, bytes, get<u32>(ords, done), out + end);
+    set<u32>(ends, done, end);
+  }
+  return done;
 }

@@ -6,6 +6,7 @@ export * from "./columns";
 export * from "./counts";
 export * from "./dictionary";
 export * from "./distinct";
+export * from "./fold";
 export * from "./hash";
 export * from "./intern";
 export * from "./intervals";

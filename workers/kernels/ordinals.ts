@@ -1,7 +1,7 @@
 // `deltas` is a segment's part of an OrdinalMap, in the layout of src/ordinals/monotonic-ints.ts; 0 when all are zero.
-import { countAtMost, get, set } from "./shared";
+import { countAtMost, get, set, setBit } from "./shared";
 
-function globalOrd(deltas: usize, ord: u32): u32 {
+export function globalOrd(deltas: usize, ord: u32): u32 {
   const header = deltas + (ord >> 6) * 8;
   const place = load<u32>(header, 4);
   const bits = place & 63;
@@ -89,50 +89,36 @@ export function segmentOrd(deltas: usize, size: u32, global: u32): i32 {
   return ord < size && (deltas ? globalOrd(deltas, ord) : ord) === global ? i32(ord) : -1;
 }
 
-function addAt(cell: usize, amount: u32): void {
-  store<u32>(cell, load<u32>(cell) + amount);
-}
-
-/** Adds four counts, whose deltas above the block's first are in the low bits of `word`. */
-function foldFour<T>(cells: usize, amounts: usize, word: u64, bits: u64, mask: u32): void {
-  let rest = word;
-  addAt(cells + (u32(rest) & mask) * 4, load<T>(amounts));
-  rest >>= bits;
-  addAt(cells + (u32(rest) & mask) * 4 + 4, load<T>(amounts, sizeof<T>()));
-  rest >>= bits;
-  addAt(cells + (u32(rest) & mask) * 4 + 8, load<T>(amounts, sizeof<T>() * 2));
-  rest >>= bits;
-  addAt(cells + (u32(rest) & mask) * 4 + 12, load<T>(amounts, sizeof<T>() * 3));
-}
-
-function fold<T>(counts: usize, deltas: usize, amounts: usize, from: u32, to: u32): void {
-  for (let ord = from; ord < to; ) {
-    const place: u32 = deltas ? load<u32>(deltas + (ord >> 6) * 8, 4) : 63;
-    const bits = place & 63;
-    if (bits > 14 || (ord & 63) !== 0 || ord + 64 > to) {
-      addAt(counts + (deltas ? inline.always(globalOrd(deltas, ord)) : ord) * 4, get<T>(amounts, ord));
-      ord++;
-      continue;
+/**
+ * Turns global ordinals that the segment has into its own, in `out`. Each is guessed by proportion and corrected, all in
+ * step, so that their cache misses overlap; the last few places are then walked.
+ */
+export function segmentOrds(deltas: usize, size: u32, globals: usize, count: u32, out: usize): void {
+  memory.copy(out, globals, count * 4);
+  if (deltas === 0) return;
+  const last = f64(size - 1);
+  const density = f64(size) / f64(globalOrd(deltas, size - 1) + 1);
+  for (let i: u32 = 0; i < count; i++) set<u32>(out, i, u32(min(f64(get<u32>(globals, i)) * density, last)));
+  for (let round: u32 = 0; round < 3; round++) {
+    for (let i: u32 = 0; i < count; i++) {
+      const ord = get<u32>(out, i);
+      const error = f64(get<u32>(globals, i)) - f64(inline.always(globalOrd(deltas, ord)));
+      set<u32>(out, i, u32(max(0, min(nearest(f64(ord) + error * density), last))));
     }
-    const mask: u32 = (1 << bits) - 1;
-    let cells = counts + (ord + load<u32>(deltas + (ord >> 6) * 8)) * 4;
-    let data = deltas + (place >> 6) * 8;
-    let at = amounts + ord * sizeof<T>();
-    // Eight values take `bits` whole bytes.
-    for (const end = cells + 256; cells !== end; cells += 32) {
-      inline.always(foldFour<T>(cells, at, load<u64>(data), bits, mask));
-      const second = load<u64>(data + (bits >> 1)) >> u64((bits & 1) * 4);
-      inline.always(foldFour<T>(cells + 16, at + sizeof<T>() * 4, second, bits, mask));
-      data += bits;
-      at += sizeof<T>() * 8;
+  }
+  for (let i: u32 = 0; i < count; i++) {
+    const global = get<u32>(globals, i);
+    let ord = get<u32>(out, i);
+    let found = globalOrd(deltas, ord);
+    for (let step: u32 = 0; found !== global && step < 12; step++) {
+      ord += found < global ? 1 : -1;
+      found = inline.always(globalOrd(deltas, ord));
     }
-    ord += 64;
+    set<u32>(out, i, found === global ? ord : ceilOrd(deltas, size, global));
   }
 }
 
-/** Adds the amounts of the segment ordinals [from, to) to the counts of their global ordinals. */
-export function foldCounts(counts: usize, deltas: usize, amounts: usize, width: i32, from: u32, to: u32): void {
-  if (width === 1) fold<u8>(counts, deltas, amounts, from, to);
-  else if (width === 2) fold<u16>(counts, deltas, amounts, from, to);
-  else fold<u32>(counts, deltas, amounts, from, to);
+/** Sets the bit of each global ordinal that the segment has. */
+export function markGlobalOrds(deltas: usize, size: u32, bits: usize): void {
+  for (let ord: u32 = 0; ord < size; ord++) setBit(bits, inline.always(globalOrd(deltas, ord)));
 }

@@ -1,5 +1,5 @@
 // A multi-valued column keeps document d's values at the positions starts[d] .. starts[d + 1].
-import { countAtMost, get, set, setBit } from "./shared";
+import { bitAt, countAtMost, get, set, setBit } from "./shared";
 
 export function sequence(out: usize, first: u32, count: u32): void {
   let four = i32x4.add(i32x4.splat(first), i32x4(0, 1, 2, 3));
@@ -82,46 +82,60 @@ export function setBits(bits: usize, indexes: usize, first: u32, count: u32): vo
   for (let i: u32 = 0; i < count; i++) setBit(bits, indexes ? get<u32>(indexes, i) : first + i);
 }
 
-/** Copies the values of listed documents one after another, for as many documents as fit. Returns how many, and the bytes in `used`. */
+/**
+ * Copies the values of the documents in [from, to) whose bit equals `wanted`, run by run, until `capacity` bytes are
+ * passed; `out` has room for 64 documents more. `from` is a multiple of 64. Returns the next document, and the bytes in `used`.
+ */
 export function copyRuns(
   starts: usize,
   values: usize,
   width: u32,
-  docs: usize,
-  count: u32,
+  bits: usize,
+  wanted: bool,
+  from: u32,
+  to: u32,
   out: usize,
   capacity: u32,
   used: usize,
 ): u32 {
-  let total: u32 = 0;
-  let row: u32 = 0;
-  for (; row < count; row++) {
-    const entry = starts + get<u32>(docs, row) * 4;
-    const from = values + load<u32>(entry) * width;
-    const bytes = (load<u32>(entry, 4) - load<u32>(entry)) * width;
-    if (total + bytes > capacity) break;
-    let done: u32 = 0;
-    do {
-      v128.store(out + total + done, v128.load(from + done));
-      v128.store(out + total + done, v128.load(from + done, 16), 16);
-      v128.store(out + total + done, v128.load(from + done, 32), 32);
-      done += 48;
-    } while (done < bytes);
-    total += bytes;
+  let at = out;
+  let first = from;
+  for (; first < to && at < out + capacity; first += 64) {
+    let word = get<u64>(bits, first >> 6) ^ (wanted ? 0 : u64.MAX_VALUE);
+    if (to - first < 64) word &= (u64(1) << u64(to - first)) - 1;
+    const entries = starts + first * 4;
+    while (word !== 0) {
+      // Adding the lowest bit carries through its run, and leaves one bit just past it.
+      const carried = word + (word & -word);
+      let source = values + get<u32>(entries, u32(ctz(word))) * width;
+      const end = values + get<u32>(entries, u32(ctz(carried))) * width;
+      let target = at;
+      at += end - source;
+      do {
+        v128.store(target, v128.load(source));
+        v128.store(target, v128.load(source, 16), 16);
+        v128.store(target, v128.load(source, 32), 32);
+        v128.store(target, v128.load(source, 48), 48);
+        v128.store(target, v128.load(source, 64), 64);
+        v128.store(target, v128.load(source, 80), 80);
+        source += 96;
+        target += 96;
+      } while (source < end);
+      word &= carried;
+    }
   }
-  store<u32>(used, total);
-  return row;
+  store<u32>(used, at - out);
+  return first;
 }
 
-/** Keeps the positions whose document, `rows[i] + first`, is among the ascending `docs`, and makes `rows` its place there. */
-export function keepListed(docs: usize, docCount: u32, first: u32, rows: usize, positions: usize, count: u32): u32 {
+/** Keeps the positions whose document, `rows[i] + first`, is in the bitset. Returns how many. */
+export function keepMatching(bits: usize, first: u32, rows: usize, positions: usize, count: u32): u32 {
   let kept: u32 = 0;
   for (let i: u32 = 0; i < count; i++) {
-    const doc = get<u32>(rows, i) + first;
-    const row = countAtMost<u32>(docs, docCount, doc) - 1;
+    const row = get<u32>(rows, i);
     set<u32>(rows, kept, row);
     set<u32>(positions, kept, get<u32>(positions, i));
-    kept += u32(get<u32>(docs, row) === doc);
+    kept += bitAt(bits, row + first);
   }
   return kept;
 }

@@ -16,8 +16,6 @@ const SPARSE_SHARE = 0.02;
 /** Up to this many keys, the vector search lets few enough through. */
 const FEW_KEYS = 24;
 const NIBBLE_TABLE_BYTES = 64;
-/** Sieving a value costs about this share of fetching a listed document's. */
-const SIEVE_COST = 1 / 8;
 
 /** Lists the positions in [from, to) of the values that pass, up to a block of them. */
 type Search = (values: Address, width: number, from: number, to: number) => number;
@@ -51,11 +49,9 @@ export class TermSieve {
     const { share, search } = prepared;
     if (share === 0) return () => {};
     const emit = emitter(expected * share);
-    const sparse = share < SPARSE_SHARE;
-    return (batch) => {
-      const span = this.spanOf(batch);
-      if (!batch.docs || (sparse && column.starts && span * SIEVE_COST <= batch.count)) {
-        this.scan(column, batch, { span, search }, emit);
+    const sink: Sink = (batch) => {
+      if (!batch.docs) {
+        this.scan(column, batch, search, emit);
         return;
       }
       walker.walk(column, batch, (positions, first, rows, count) => {
@@ -66,32 +62,26 @@ export class TermSieve {
         emit(ords, rows ? gather(space, rows, found, kept, found) : found, kept);
       });
     };
+    sink.takesRanges = share < SPARSE_SHARE;
+    return sink;
   }
 
-  /** How many documents lie from a batch's first to its last. */
-  private spanOf({ docs, count, ascending }: Batch): number {
-    const { u32 } = this.space.arena;
-    if (!docs) return count;
-    return ascending ? u32[(docs >>> 2) + count - 1] - u32[docs >>> 2] + 1 : Infinity;
-  }
-
-  /** Tests the values of a whole span of documents where they lie, and finds the rows of only those that pass. */
+  /** Tests the values of consecutive documents where they lie, and finds the rows of only those that pass. */
   private scan(
     { values, width, starts }: Column,
-    batch: Batch,
-    { span, search }: { span: number; search: Search },
+    { first, count: span, mask }: Batch,
+    search: Search,
     emit: Emit,
   ): void {
     const { found, rows, ords } = this;
     const { kernels, blockDocs, arena } = this.space;
-    const first = batch.docs ? arena.u32[batch.docs >>> 2] : batch.first;
     const base = starts ? values : values + first * width;
     const end = starts ? arena.u32[(starts >>> 2) + first + span] : span;
     for (let next = starts ? arena.u32[(starts >>> 2) + first] : 0; next < end; ) {
       let kept = search(base, width, next, end);
       next = kept < blockDocs ? end : arena.u32[(found >>> 2) + kept - 1] + 1;
       if (starts && kept > 0) kernels.rowsOfPositions(starts + first * 4, span, found, kept, rows);
-      if (batch.docs && kept > 0) kept = kernels.keepListed(batch.docs, batch.count, first, rows, found, kept);
+      if (mask && kept > 0) kept = kernels.keepMatching(mask, first, starts ? rows : found, found, kept);
       if (kept === 0) continue;
       kernels.readOrds(base, width, found, 0, kept, -1, ords);
       emit(ords, starts ? rows : found, kept);

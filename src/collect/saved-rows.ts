@@ -9,6 +9,12 @@ const FIRST_CAPACITY = 256;
 /** A saved block is its capacity, then that many documents, then that many parents. */
 const HEADER_BYTES = 16;
 
+function newBlock(scratch: Scratch, capacity: number): Address {
+  const block = scratch.alloc(HEADER_BYTES + capacity * 8 + 16);
+  scratch.arena.u32[block >>> 2] = capacity;
+  return block;
+}
+
 /** Keeps the rows that reach some buckets, so that later rounds visit only those. Each block is a unit of their work. */
 export class RowSaver {
   /** For each block: its segment, its address, and its number of rows. */
@@ -31,8 +37,7 @@ export class RowSaver {
       const capacity = units[last] === index ? u32[units[last + 1] >>> 2] : 0;
       if (capacity === 0 || units[last + 2] + count > capacity) {
         const size = Math.max(count, Math.min(space.blockDocs, Math.max(FIRST_CAPACITY, capacity * 4)));
-        last = units.push(index, this.store.alloc(HEADER_BYTES + size * 8 + 16), 0) - UNIT_WORDS;
-        u32[units[last + 1] >>> 2] = size;
+        last = units.push(index, newBlock(this.store, size), 0) - UNIT_WORDS;
       }
       const saved = savedBatch(space, units[last + 1], units[last + 2]);
       if (docs) kernels.copyBytes(saved.docs + saved.count * 4, docs, count * 4);
@@ -43,8 +48,26 @@ export class RowSaver {
   }
 }
 
-export function savedBatch({ arena }: Workspace, block: Address, count: number): Batch {
+export function savedBatch({ arena }: Workspace | Scratch, block: Address, count: number): Batch {
   const docs = block + HEADER_BYTES;
   // The gap takes what `sequence` writes past the last document.
   return { docs, first: 0, parents: docs + arena.u32[block >>> 2] * 4 + 16, count };
+}
+
+/** Saves rows of one segment that are already known. Returns their units. */
+export function writeSavedRows(
+  scratch: Scratch,
+  rows: { segment: number; blockDocs: number; docs: number[]; parents: number[] },
+): number[] {
+  const { u32 } = scratch.arena;
+  const units: number[] = [];
+  for (let from = 0; from < rows.docs.length; from += rows.blockDocs) {
+    const count = Math.min(rows.blockDocs, rows.docs.length - from);
+    const block = newBlock(scratch, count);
+    const { docs, parents } = savedBatch(scratch, block, count);
+    u32.set(rows.docs.slice(from, from + count), docs >>> 2);
+    u32.set(rows.parents.slice(from, from + count), parents >>> 2);
+    units.push(rows.segment, block, count);
+  }
+  return units;
 }

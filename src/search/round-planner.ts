@@ -42,6 +42,8 @@ export interface Planned {
   /** About how many values it reads, and how much state each lane has. */
   values: number;
   bytes: number;
+  /** Whether it has an include or exclude, whose cost the number of values does not bound. */
+  testsTerms?: boolean;
 }
 
 export function fanOutOf({ sources }: BucketPlan): number {
@@ -121,7 +123,9 @@ export class RoundPlanner {
       allReturned: standing.allReturned && selection.guard?.found !== Infinity,
       forced: [...standing.forced, ...(plan.orderedBy ?? [])],
     };
+    const testsTerms = keys.some((each) => each.kind === "terms" && (each.include ?? each.exclude) !== undefined);
     const planned = {
+      testsTerms,
       values: Math.max(rows, standing.rows),
       bytes: ids * (levels.at(-1)?.hashed ? HASHED_ROW_BYTES : 4),
     };
@@ -131,9 +135,10 @@ export class RoundPlanner {
         this.narrow(child, own, outputsRead(selection, index));
       planned.values += own?.values ?? 0;
       planned.bytes += own?.bytes ?? 0;
+      planned.testsTerms ||= own?.testsTerms ?? false;
       return own?.spec ?? null;
     });
-    const isWeighted = weighted && aggregation.role !== "background";
+    const isWeighted = weighted && aggregation.role !== "background" && !aggregation.space;
     const storedCounts =
       tuning.storedCounts && !isWeighted && standing.final !== undefined && canUseStoredCounts(levels);
     const spec: BucketsSpec = { kind: "buckets", levels, weighted: isWeighted, selection, children, storedCounts };

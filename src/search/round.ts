@@ -1,5 +1,5 @@
 import type { Aggregation, BucketPlan, Parents } from "../aggregations/definition.js";
-import type { Collected, Step } from "../collect/collect-task.js";
+import { type Collected, collect, type Step } from "../collect/collect-task.js";
 import type { Result } from "../collect/results.js";
 import { hasChildren, type Top } from "../collect/top-collector.js";
 import { sumOf } from "../memory/arrays.js";
@@ -87,7 +87,7 @@ export class Round {
     const { progress, planned } = this;
     const { tuning } = progress.execution.runtime;
     const nextOnWay = (target: Aggregation): Aggregation =>
-      target.parent === above ? target : nextOnWay(target.parent as Aggregation);
+      target.parent === above || target.docSet !== undefined ? target : nextOnWay(target.parent as Aggregation);
     return [...new Set(targets.map(nextOnWay))].map((next): Step => {
       const own = planned.get(next);
       if (own) {
@@ -106,7 +106,11 @@ export class Round {
       const values = progress.rowsInto(next) * Math.max(1, fanOutOf(next.plan as BucketPlan));
       const worthSaving =
         tuning.saveHits ?? progress.rowsInto(next.children[0]) * VALUES_PER_SAVED_ROW <= values + this.values;
-      const save = worthSaving && below.some(({ parent }) => parent === next) && progress.hasLaterWork(next, planned);
+      const save =
+        worthSaving &&
+        !next.space &&
+        below.some(({ parent }) => parent === next) &&
+        progress.hasLaterWork(next, planned);
       if (save) this.saving.push(next);
       this.values += values;
       return { kind: "route", route: routeTo(next, tuning), save, steps: this.stepsBelow(next, below) };
@@ -139,10 +143,17 @@ export class Round {
     // Each lane clears and merges state of its own, which has to be worth it.
     const maxLanes = Math.max(2, Math.floor((values * 8) / sumOf(this.planned.values(), ({ bytes }) => bytes + 1)));
     const job = { docSet: input.below ? undefined : input.docSet, rows, steps, saveOwner: execution.lease.id };
+    const inline =
+      !set &&
+      values <= execution.runtime.tuning.inlineValues &&
+      [...this.planned.values()].every(({ testsTerms }) => !testsTerms);
+    const host = { arenas: execution.runtime.heap.arenas, shouldYield: () => false };
+    work.strategy = inline ? "main thread" : "workers";
     const lanes = await execution.runLanes<Collected>(
       { scope, owner, work },
-      { units, values, maxLanes },
-      (lane, before) => execution.run("collect", { ...job, lane, before }),
+      { units, values, maxLanes: inline ? 1 : maxLanes },
+      async (lane, before) =>
+        inline ? collect({ ...job, lane, before }, host) : execution.run("collect", { ...job, lane, before }),
     );
     end();
     return lanes;

@@ -76,9 +76,11 @@ export class Rounds implements Progress {
   }
 
   hasLaterWork({ children }: Aggregation, planned: ReadonlyMap<Aggregation, Planned>): boolean {
-    return children.some((child) =>
-      isDone(child) ? this.hasLaterWork(child, planned) : leavesOut(planned.get(child)?.spec ?? null),
-    );
+    return children
+      .filter(({ docSet }) => docSet === undefined)
+      .some((child) =>
+        isDone(child) ? this.hasLaterWork(child, planned) : leavesOut(planned.get(child)?.spec ?? null),
+      );
   }
 
   private takeReady(): Aggregation[] {
@@ -96,8 +98,8 @@ export class Rounds implements Progress {
   }
 
   /** The nearest ancestor whose rows were saved, or else the set that the aggregation's documents come from. */
-  private originOf({ parent, docSet = HITS }: Aggregation): Aggregation | number {
-    if (!parent) return docSet;
+  private originOf({ parent, docSet }: Aggregation): Aggregation | number {
+    if (!parent || docSet !== undefined) return docSet ?? HITS;
     return this.saved.has(parent) ? parent : this.originOf(parent);
   }
 

@@ -1,5 +1,5 @@
 import type { IndexMappings } from "../mapping/index-mappings.js";
-import type { Heap } from "../memory/heap.js";
+import type { Heap, Lease } from "../memory/heap.js";
 import type { Address } from "../memory/kernels.js";
 import type { Pool } from "../pool/pool.js";
 import type { StoredMap } from "../segment/global-ordinals.js";
@@ -16,6 +16,8 @@ export interface Runtime {
 
 export interface LiveSegment {
   segment: Segment;
+  /** The owner of its memory. */
+  lease: Lease;
   /** Its bitset of live documents, or 0 when none is deleted. */
   live: Address;
   liveCount: number;

@@ -8,6 +8,11 @@ export interface Tuning {
   arenaSegmentBytes: number;
   /** Partials that weigh more than this are folded in the workers. */
   foldRows: number;
+  /** A later round of at most this many values runs on the main thread, which costs less than posting it. */
+  inlineValues: number;
+  /** A column gets postings when they would spare a scan of this many values, once this many searches have wanted them. */
+  postingsValues: number;
+  postingsAfter: number;
   storedCounts: boolean;
   multiValued: boolean;
   table?: "dense" | "hashed";
@@ -20,6 +25,9 @@ export const DEFAULT_TUNING: Tuning = {
   rangeDocs: 32768,
   arenaSegmentBytes: 1.5 * 2 ** 30,
   foldRows: 131072,
+  inlineValues: 16384,
+  postingsValues: 2 ** 18,
+  postingsAfter: 3,
   storedCounts: true,
   multiValued: false,
 };

@@ -37,7 +37,7 @@ export class SplitSums {
     this.flush();
     const [min, max] = [Number(column.min), Number(column.max)];
     const largest = Math.max(-min, max);
-    const smallest = column.storage === "integer" ? 1 : Math.max(min, -max);
+    const smallest = column.storage === "integer" ? 1 : Math.max(min, -max, column.tiniest);
     const shift = 2 ** Math.ceil(Math.log2(largest * WINDOW * 4)) * 1.5;
     const { count: buckets } = cells.state;
     if (

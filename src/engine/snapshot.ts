@@ -92,12 +92,8 @@ export class Snapshot implements Searchable {
     this.retain();
     try {
       const stored = (await cached?.building.catch(() => undefined))?.stored;
-      if (cached && stored) {
-        job.earlier = {
-          valueCount: stored.valueCount,
-          parts: this.segmentIds.map((id) => stored.parts[cached.segmentIds.indexOf(id)]),
-        };
-      }
+      if (cached && stored)
+        job.earlier = { stored, places: this.segmentIds.map((id) => cached.segmentIds.indexOf(id)) };
       const built = await this.runtime.pool.runToEnd("mapOrdinals", job, { urgent: true });
       if (this.earlier.delete(column)) cached?.lease.release();
       return built;

@@ -17,6 +17,14 @@ export function largestFirst(segments: readonly { size: number }[]): number[] {
   return [...segments.keys()].sort((left, right) => segments[right].size - segments[left].size);
 }
 
+/** @internal Overwrites `globalOrds`. */
+export function packPart(globalOrds: Uint32Array): MapPart {
+  const size = globalOrds.length;
+  if (size === 0 || globalOrds[size - 1] === size - 1) return { size, deltas: null };
+  for (let ord = 0; ord < size; ord++) globalOrds[ord] -= ord;
+  return { size, deltas: MonotonicInts.of(globalOrds) };
+}
+
 /**
  * Numbers the terms of several segments in one order, that of their UTF-8 bytes.
  *
@@ -53,33 +61,23 @@ export class OrdinalMap {
     );
   }
 
-  /** @internal */
-  static merge(cursors: readonly TermCursor[]): OrdinalMap {
+  /** @internal `checkStopped` is called now and then, and may throw. */
+  static merge(cursors: readonly TermCursor[], checkStopped?: () => void): OrdinalMap {
     const order = largestFirst(cursors);
     const holders = new Uint32Array(sumOf(cursors, (cursor) => cursor.size));
     let valueCount = 0;
     const numbers = mergeTerms(
       order.map((segment) => cursors[segment]),
       (_term, index) => {
+        if (valueCount % 1024 === 0) checkStopped?.();
         holders[valueCount++] = order[index];
       },
     );
-    const globalOrds: Uint32Array[] = [];
-    for (const [index, segment] of order.entries()) globalOrds[segment] = numbers[index];
-    return OrdinalMap.pack(globalOrds, holders.subarray(0, valueCount));
-  }
-
-  /** @internal Overwrites `globalOrds`. */
-  static pack(globalOrds: readonly Uint32Array[], holders: Uint32Array): OrdinalMap {
-    const parts = globalOrds.map((ords): MapPart => {
-      const size = ords.length;
-      if (size === 0 || ords[size - 1] === size - 1) return { size, deltas: null };
-      for (let ord = 0; ord < size; ord++) ords[ord] -= ord;
-      return { size, deltas: MonotonicInts.of(ords) };
-    });
+    const parts: MapPart[] = [];
+    for (const [index, segment] of order.entries()) parts[segment] = packPart(numbers[index]);
     let lastHolder = 0;
-    for (let i = 0; i < holders.length; i++) lastHolder = Math.max(lastHolder, holders[i]);
-    return new OrdinalMap(parts, PackedInts.of(holders, bitsFor(lastHolder)));
+    for (let i = 0; i < valueCount; i++) lastHolder = Math.max(lastHolder, holders[i]);
+    return new OrdinalMap(parts, PackedInts.of(holders.subarray(0, valueCount), bitsFor(lastHolder)));
   }
 
   /** The number of distinct terms. */

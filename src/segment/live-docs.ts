@@ -16,6 +16,12 @@ export function clearBit(bits: Uint32Array, index: number): void {
   bits[index >>> 5] &= ~(1 << index);
 }
 
+export function countOnes(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
 /** A bitset with every document live. */
 export function allLive(maxDoc: number): Uint32Array {
   return new Uint32Array(wordsFor(maxDoc) * 2).fill(0xffffffff);

@@ -1,17 +1,18 @@
 import type { Arenas } from "../memory/arena.js";
 import { sumOf } from "../memory/arrays.js";
-import { extendMap } from "../ordinals/extend-map.js";
+import { type Earlier, extendMap } from "../ordinals/extend-map.js";
 import { OrdinalMap } from "../ordinals/ordinal-map.js";
-import { cursorOver, type StoredMap, type StoredPart, storeMap, viewPart } from "./global-ordinals.js";
-import { viewBits } from "./live-docs.js";
+import { PackedInts } from "../ordinals/packed-ints.js";
+import { cursorOver, type StoredMap, storeMap, viewPart } from "./global-ordinals.js";
+import { countOnes, viewBits } from "./live-docs.js";
 import { openSegment, type Segment, type SegmentRef } from "./segment.js";
 
 export interface MapJob {
   column: string;
   segments: SegmentRef[];
   owner: number;
-  /** An earlier map to extend: its part for each segment that it covers. */
-  earlier?: { valueCount: number; parts: (StoredPart | undefined)[] };
+  /** An earlier map to extend: each segment's place in it, or -1. */
+  earlier?: { stored: StoredMap; places: number[] };
   /** Map only the terms of these documents. */
   hits?: { bits: Uint32Array; counts: Uint32Array };
 }
@@ -23,38 +24,72 @@ const SEEK_COST = 4;
 function ordsOf(segment: Segment, name: string, docs: Uint32Array | undefined): Uint32Array {
   const column = segment.columns.get(name);
   if (!column) return new Uint32Array(0);
-  if (!docs) return Uint32Array.from({ length: column.dictionary.size }, (_, ord) => ord);
+  const { size } = column.dictionary;
+  if (!docs) return new Uint32Array(size).map((_, ord) => ord);
   const starts = column.starts ? segment.arena.view(Uint32Array, column.starts, segment.maxDoc + 1) : undefined;
   const stored = segment.unsigned(column.values, column.width, starts ? column.valueCount : segment.maxDoc);
-  const ords = new Set<number>();
-  for (let word = 0; word < docs.length; word++) {
-    for (let bits = docs[word]; bits !== 0; bits &= bits - 1) {
-      const doc = word * 32 + 31 - Math.clz32(bits & -bits);
-      if (doc >= segment.maxDoc) break;
-      for (let at = starts ? starts[doc] : doc; at < (starts ? starts[doc + 1] : doc + 1); at++)
-        ords.add(stored[at] - 1);
+  const seen = new Uint32Array(Math.ceil(size / 32));
+  eachBit(docs, segment.maxDoc, (doc) => {
+    for (let at = starts ? starts[doc] : doc, end = starts ? starts[doc + 1] : doc + 1; at < end; at++) {
+      const ord = stored[at] - 1;
+      if (ord >= 0) seen[ord >>> 5] |= 1 << ord;
+    }
+  });
+  const ords = new Uint32Array(sumOf(seen, countOnes));
+  let count = 0;
+  eachBit(seen, size, (ord) => {
+    ords[count++] = ord;
+  });
+  return ords;
+}
+
+function eachBit(words: Uint32Array, end: number, action: (index: number) => void): void {
+  for (let word = 0; word < words.length; word++) {
+    for (let bits = words[word]; bits !== 0; bits &= bits - 1) {
+      const index = word * 32 + 31 - Math.clz32(bits & -bits);
+      if (index < end) action(index);
     }
   }
-  ords.delete(-1);
-  return Uint32Array.from(ords).sort();
+}
+
+/** The earlier map, if extending it is cheaper than merging afresh. The parts of departed segments are not read. */
+function worthExtending(
+  { column, earlier }: MapJob,
+  segments: readonly Segment[],
+  arenas: Arenas,
+): Earlier | undefined {
+  if (!earlier) return undefined;
+  const { stored, places } = earlier;
+  const { holders, valueCount } = stored;
+  const keptTerms = sumOf(places, (place) => stored.parts[place]?.size ?? 0);
+  const addedTerms = sumOf(segments, ({ columns }) => columns.get(column)?.dictionary.size ?? 0) - keptTerms;
+  const arena = arenas.get(holders.arena);
+  if (addedTerms * SEEK_COST > keptTerms || (holders.address && !arena)) return undefined;
+  const wordCount = Math.ceil((valueCount * holders.bits) / 32);
+  const words = arena?.view(Uint32Array, holders.address, wordCount) ?? new Uint32Array(0);
+  const parts = stored.parts.map((part, place) =>
+    places.includes(place) ? viewPart(part, segments[places.indexOf(place)]) : { size: 0, deltas: null },
+  );
+  return { map: new OrdinalMap(parts, new PackedInts(valueCount, holders.bits, words)), places };
 }
 
 /** Builds a column's OrdinalMap. Returns it with how it was built and how long that took. */
 export function mapOrdinals(
-  { column, segments: refs, owner, earlier, hits }: MapJob,
-  { arenas }: { arenas: Arenas },
+  job: MapJob,
+  { arenas, checkStopped }: { arenas: Arenas; checkStopped?: () => void },
 ): { stored: StoredMap; extended: boolean; millis: number } {
   const started = performance.now();
-  const segments = refs.map((ref) => openSegment(ref, arenas));
+  const { column, owner, hits } = job;
+  const segments = job.segments.map((ref) => openSegment(ref, arenas));
   const subsets =
     hits &&
-    segments.map((segment, i) =>
-      hits.counts[i] === 0 ? new Uint32Array(0) : ordsOf(segment, column, viewBits(segment, hits.bits[i])),
-    );
+    segments.map((segment, i) => {
+      checkStopped?.();
+      return hits.counts[i] === 0 ? new Uint32Array(0) : ordsOf(segment, column, viewBits(segment, hits.bits[i]));
+    });
   const cursors = segments.map((segment, i) => cursorOver(segment, column, subsets?.[i]));
-  const parts = segments.map((segment, i) => earlier?.parts[i] && viewPart(earlier.parts[i], segment));
-  const keptTerms = sumOf(parts, (part) => part?.size ?? 0);
-  const extended = earlier !== undefined && (sumOf(cursors, ({ size }) => size) - keptTerms) * SEEK_COST <= keptTerms;
-  const map = extended ? extendMap(cursors, parts, earlier.valueCount) : OrdinalMap.merge(cursors);
-  return { stored: storeMap(map, { column, segments, owner, subsets }), extended, millis: performance.now() - started };
+  const earlier = worthExtending(job, segments, arenas);
+  const map = earlier ? extendMap(cursors, earlier) : OrdinalMap.merge(cursors, checkStopped);
+  const stored = storeMap(map, { column, segments, owner, subsets });
+  return { stored, extended: earlier !== undefined, millis: performance.now() - started };
 }

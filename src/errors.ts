@@ -46,6 +46,10 @@ export function illegalArgument(message: string): TermwiseError {
   return new TermwiseError("illegal_argument_exception", message);
 }
 
+export function lacksMemory(error: unknown): boolean {
+  return error instanceof TermwiseError && error.type === "circuit_breaking_exception";
+}
+
 /** Puts a place in front of an error from code that does not know where its input came from. */
 export function located(place: string, error: unknown, type?: ErrorType): unknown {
   if (!(error instanceof TermwiseError)) return error;

@@ -1,2 +1,4 @@
-/** Tasks that write and read segment files. */
-export const STORE_TASKS = {};
+import { readBlock } from "../src/store/read-task.js";
+
+/** Tasks that read stored files. Writing them waits on the disk alone, and so takes no worker. */
+export const STORE_TASKS = { readBlock };

@@ -1,4 +1,5 @@
 import { availableParallelism, totalmem } from "node:os";
+import { resolve } from "node:path";
 import * as v from "valibot";
 import { anyObject, check, custom, integer, options } from "../schema.js";
 import { DEFAULT_TUNING, type Tuning } from "../search/tuning.js";
@@ -6,6 +7,8 @@ import { DEFAULT_TUNING, type Tuning } from "../search/tuning.js";
 export interface EngineOptions {
   /** Worker threads. The default is the machine's parallelism; 0 runs the same code on the calling thread. */
   threads?: number;
+  /** The folder that keeps the indexes, which one engine can use at a time. Without it, all is in memory. */
+  dataDir?: string;
   /** Bytes, or a size such as "512mb". The default is half of the memory that the process may use. */
   memoryLimit?: number | string;
   /** The most buckets that a response may have. The default is 65,536. */
@@ -25,6 +28,12 @@ function bytesOf(size: unknown): number {
 
 const schema = options({
   threads: v.optional(integer(0, 1024), availableParallelism),
+  dataDir: v.optional(
+    v.pipe(
+      custom<string>("the path of a folder", (path) => typeof path === "string" && path !== "" && !path.includes("\0")),
+      v.transform((path) => resolve(path)),
+    ),
+  ),
   memoryLimit: v.optional(
     v.pipe(
       custom<unknown>(
@@ -42,6 +51,7 @@ const schema = options({
 /** @internal */
 export function parseEngineOptions(given: unknown): {
   threads: number;
+  dataDir?: string;
   memoryLimit: number;
   maxBuckets: number;
   tuning: Tuning;

@@ -12,6 +12,10 @@ function faultOf(name: unknown): string | undefined {
   return Buffer.byteLength(name) > MAX_NAME_BYTES ? `cannot be longer than ${MAX_NAME_BYTES} bytes` : undefined;
 }
 
+export function isIndexName(name: string): boolean {
+  return faultOf(name) === undefined;
+}
+
 /** Elasticsearch's rules, which also keep a name from leading out of the data folder. */
 export function checkIndexName(name: unknown): void {
   const fault = faultOf(name);

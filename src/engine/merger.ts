@@ -1,6 +1,6 @@
 import { sumOf } from "../memory/arrays.js";
 import type { Runtime } from "../search/searchable.js";
-import { allLive, clearBit, hasBit, viewBits } from "../segment/live-docs.js";
+import { allLive, clearBit, countOnes, viewBits } from "../segment/live-docs.js";
 import { forcedMerges, liveBytes, nextMerge, type Span } from "./merge-policy.js";
 import { Mutex } from "./mutex.js";
 import type { Publisher } from "./publisher.js";
@@ -28,11 +28,14 @@ function deletesSince(
     const current = now.find((each) => each.segment === segment);
     if (current?.liveCount !== liveCount) {
       bits ??= allLive(maxDoc);
-      const [before, after] = [viewBits(segment, live), current && viewBits(segment, current.live)];
-      for (let doc = 0, merged = first; doc < segment.maxDoc; doc++) {
-        if (before && !hasBit(before, doc)) continue;
-        if (!after || !hasBit(after, doc)) clearBit(bits, merged);
-        merged++;
+      const before = viewBits(segment, live);
+      const after = current && viewBits(segment, current.live);
+      // A word at a time, since this is the main thread.
+      for (let word = 0, merged = first; word * 32 < segment.maxDoc; word++) {
+        const was = (before ? before[word] : -1) & (-1 >>> Math.max(0, word * 32 + 32 - segment.maxDoc));
+        for (let lost = was & ~(after ? after[word] : 0); lost !== 0; lost &= lost - 1)
+          clearBit(bits, merged + countOnes(was & ((lost & -lost) - 1)));
+        merged += countOnes(was);
       }
     }
     first += liveCount;
@@ -55,13 +58,12 @@ export class Merger {
 
   /** Starts whatever merges are due. One that fails changes nothing, and is due again after the next refresh. */
   schedule(perTier: number): void {
-    const due = (): Span | undefined =>
-      this.stopped ? undefined : nextMerge(this.publisher.current.segments, perTier);
+    const due = (): Span | undefined => (this.stopped ? undefined : nextMerge(this.publisher.head, perTier));
     if (this.scheduled || !due()) return;
     this.scheduled = true;
     const mergeOne = async (): Promise<void> => {
       const span = due();
-      if (span) await this.merge(this.publisher.current.segments.slice(span.from, span.to));
+      if (span) await this.merge(this.publisher.head.slice(span.from, span.to));
     };
     this.mutex.run(mergeOne).then(
       () => {
@@ -76,11 +78,10 @@ export class Merger {
 
   force(maxSegments: number): Promise<void> {
     return this.mutex.run(async () => {
-      const { segments } = this.publisher.current;
+      const segments = this.publisher.head;
       for (const { from, to } of forcedMerges(segments, maxSegments)) {
         const wanted = segments.slice(from, to).map(({ segment }) => segment);
-        if (!this.stopped)
-          await this.merge(this.publisher.current.segments.filter(({ segment }) => wanted.includes(segment)));
+        if (!this.stopped) await this.merge(this.publisher.head.filter(({ segment }) => wanted.includes(segment)));
       }
     });
   }
@@ -88,6 +89,11 @@ export class Merger {
   /** Starts no more merges, and settles when none runs. */
   stop(): Promise<void> {
     this.stopped = true;
+    return this.settled();
+  }
+
+  /** Settles when the merges that have been asked for have ended. */
+  settled(): Promise<void> {
     return this.mutex.run(async () => {});
   }
 

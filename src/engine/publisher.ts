@@ -7,55 +7,78 @@ import { type OwnedSegment, releaseSegment, retainSegment, withLive } from "./se
 import { Snapshot } from "./snapshot.js";
 import { type Write, WriteBuffer } from "./write-buffer.js";
 
-/** Turns an index's writes and merges into snapshots, one at a time. A step that fails leaves everything as it was. */
+/**
+ * Applies an index's writes and merges, one step at a time. A step that fails leaves everything as it was.
+ *
+ *     buffer --flush--> head --publish--> current
+ *
+ * Commits and merges work on the head, and searches on the current snapshot, so only a refresh shows a write.
+ */
 export class Publisher {
+  head: readonly OwnedSegment[];
   current: Snapshot;
   readonly buffer: WriteBuffer;
   private readonly runtime: Runtime;
   private readonly mappings: IndexMappings;
   private readonly mutex: Mutex = new Mutex();
-  /** A refresh that has not begun, which later callers can share. */
-  private queued: Promise<void> | undefined;
+  /** Whether the head has writes that the snapshot lacks. */
+  private isAhead: boolean = false;
 
   /** It takes over the holds on `segments`. */
   constructor(runtime: Runtime, mappings: IndexMappings, segments: readonly OwnedSegment[] = []) {
     this.runtime = runtime;
     this.mappings = mappings;
     this.buffer = new WriteBuffer(runtime, mappings);
-    this.current = new Snapshot(runtime, mappings, segments);
+    this.head = segments;
+    this.current = new Snapshot(runtime, mappings, segments.map(retainSegment));
+  }
+
+  get hasUnseenWrites(): boolean {
+    return this.isAhead || !this.buffer.isEmpty;
+  }
+
+  flush(): Promise<void> {
+    return this.mutex.share("flush", () => this.applyBuffer());
   }
 
   refresh(): Promise<void> {
-    this.queued ??= this.mutex.run(async () => {
-      this.queued = undefined;
-      this.buffer.seal();
-      const writes = [...this.buffer.sealed];
-      if (writes.length === 0) return this.buildEagerOrdinals(this.current);
-      // A build may have failed for want of the memory that another was using, so each gets a turn by itself.
-      await Promise.allSettled(writes.map(({ building }) => building));
-      for (const write of writes) await write.build(this.runtime);
-      await this.publishWrites(writes);
-      await Promise.all(this.buffer.sealed.splice(0, writes.length).map((write) => write.discard()));
+    return this.mutex.share("refresh", async () => {
+      await this.applyBuffer();
+      await (this.isAhead ? this.publish() : this.buildEagerOrdinals(this.current));
     });
-    return this.queued;
   }
 
-  /** Publishes other segments in place of the current ones. */
+  /** Puts other segments, with the same live documents, in place of the head. */
   replace(change: (segments: readonly OwnedSegment[]) => readonly OwnedSegment[]): Promise<void> {
-    return this.mutex.run(() => this.publish(change(this.current.segments)));
+    return this.mutex.run(async () => {
+      this.setHead(change(this.head));
+      if (!this.isAhead) await this.publish();
+    });
   }
 
   /** Frees everything once no search reads it. */
   close(): Promise<void> {
     return this.mutex.run(async () => {
       await this.buffer.discard();
-      this.current.release();
-      this.current = new Snapshot(this.runtime, this.mappings, []);
+      this.setHead([]);
+      await this.publish();
     });
   }
 
-  private async publishWrites(writes: readonly Write[]): Promise<void> {
-    const segments = [...this.current.segments];
+  private async applyBuffer(): Promise<void> {
+    this.buffer.seal();
+    const writes = [...this.buffer.sealed];
+    if (writes.length === 0) return;
+    // A build may have failed for want of the memory that another was using, so each gets a turn by itself.
+    await Promise.allSettled(writes.map(({ building }) => building));
+    for (const write of writes) await write.build(this.runtime);
+    await this.applyWrites(writes);
+    this.isAhead = true;
+    await Promise.all(this.buffer.sealed.splice(0, writes.length).map((write) => write.discard()));
+  }
+
+  private async applyWrites(writes: readonly Write[]): Promise<void> {
+    const segments = [...this.head];
     const steps = writes.map(({ owned, deletes }): DeleteJob["writes"][number] => {
       const older = segments.length;
       if (owned) segments.push(owned);
@@ -74,25 +97,30 @@ export class Publisher {
         segments[i] = withLive(this.runtime, segments[i], bits);
         changed.push(segments[i]);
       }
-      await this.publish(segments);
+      this.setHead(segments);
     } finally {
       for (const owned of changed) releaseSegment(owned);
     }
   }
 
-  private async publish(segments: readonly OwnedSegment[]): Promise<void> {
-    const kept = segments.filter(({ liveCount }) => liveCount > 0).map(retainSegment);
-    let spare = new Snapshot(this.runtime, this.mappings, kept, this.current);
-    try {
-      await this.buildEagerOrdinals(spare);
-      [this.current, spare] = [spare, this.current];
-    } finally {
-      spare.release();
-    }
+  private setHead(segments: readonly OwnedSegment[]): void {
+    const before = this.head;
+    this.head = segments.filter(({ liveCount }) => liveCount > 0).map(retainSegment);
+    for (const owned of before) releaseSegment(owned);
   }
 
+  private async publish(): Promise<void> {
+    const before = this.current;
+    const next = new Snapshot(this.runtime, this.mappings, this.head.map(retainSegment), before);
+    await this.buildEagerOrdinals(next);
+    this.current = next;
+    this.isAhead = false;
+    before.release();
+  }
+
+  /** A map that cannot be built holds up no write. The search that needs it tries again, and hears the error. */
   private async buildEagerOrdinals(snapshot: Snapshot): Promise<void> {
     const eager = [...this.mappings.all()].filter(({ definition }) => definition.eager_global_ordinals);
-    await Promise.all(eager.map(({ column }) => snapshot.ordinals(column)));
+    await Promise.allSettled(eager.map(({ column }) => snapshot.ordinals(column)));
   }
 }

@@ -1,4 +1,4 @@
-import { TermwiseError } from "../errors.js";
+import { lacksMemory, TermwiseError } from "../errors.js";
 import { isWorkerFailure } from "../pool/pool.js";
 import { asTermwiseError } from "../pool/protocol.js";
 import { Execution } from "../search/execution.js";
@@ -6,7 +6,7 @@ import { Profile } from "../search/profile.js";
 import { parseRequest, type Request } from "../search/request.js";
 import { search } from "../search/search.js";
 import type { Runtime, Searchable } from "../search/searchable.js";
-import { type Pass, SearchGate } from "./search-gate.js";
+import { Pass, SearchGate } from "./search-gate.js";
 
 /** What a search reads. `ready` may refresh; `acquire` then pins the documents until they are released. */
 export interface Target {
@@ -16,6 +16,23 @@ export interface Target {
 
 /** The longest delay that a timer takes. */
 const MAX_TIMER_MILLIS = 2 ** 31 - 1;
+
+const watchers: WeakMap<AbortSignal, Set<() => void>> = new WeakMap();
+
+function tellWatchers(this: AbortSignal): void {
+  for (const onAbort of watchers.get(this) ?? []) onAbort();
+}
+
+/** Searches that share a signal share one listener, since Node warns of a leak from the eleventh. */
+function watch(signal: AbortSignal, onAbort: () => void): () => void {
+  const all = watchers.get(signal) ?? new Set();
+  watchers.set(signal, all.add(onAbort));
+  if (all.size === 1) signal.addEventListener("abort", tellWatchers);
+  return () => {
+    all.delete(onAbort);
+    if (all.size === 0) signal.removeEventListener("abort", tellWatchers);
+  };
+}
 
 /** One call of `search`, through its waits and attempts. */
 class Call {
@@ -48,10 +65,9 @@ class Call {
         try {
           return await this.attempt(target, request);
         } catch (error) {
-          const lacksMemory = error instanceof TermwiseError && error.type === "circuit_breaking_exception";
           const writes: Promise<unknown> | undefined =
-            lacksMemory && mayWaitForWrites ? this.runtime.pool.longTasks() : undefined;
-          if (lacksMemory && pass.company > 1) pass.cap = Math.floor(Math.min(pass.cap, pass.company) / 2) || 1;
+            lacksMemory(error) && mayWaitForWrites ? this.runtime.pool.longTasks() : undefined;
+          if (lacksMemory(error) && pass.company > 1) pass.cap = Math.floor(Math.min(pass.cap, pass.company) / 2) || 1;
           else if (isWorkerFailure(error) && mayRetryWorker) mayRetryWorker = false;
           else if (writes) {
             mayWaitForWrites = false;
@@ -96,7 +112,7 @@ export class Searcher {
     const request = parseRequest(body);
     const call = new Call(this.runtime, this.gate);
     let timer: NodeJS.Timeout | undefined;
-    let onAbort = (): void => {};
+    let stopWatching = (): void => {};
     try {
       return await new Promise((resolve, reject) => {
         // The caller hears at once. The tasks stop at their next block, and only then is their memory freed.
@@ -104,8 +120,7 @@ export class Searcher {
           reject(reason);
           call.stop(reason);
         };
-        onAbort = () => stop(signal?.reason);
-        signal?.addEventListener("abort", onAbort);
+        if (signal) stopWatching = watch(signal, () => stop(signal.reason));
         if (request.timeoutMillis !== undefined) {
           const expire = (): void =>
             stop(new TermwiseError("timeout_exception", `the search passed its timeout of ${request.timeout}`));
@@ -117,7 +132,19 @@ export class Searcher {
       });
     } finally {
       clearTimeout(timer);
-      signal?.removeEventListener("abort", onAbort);
+      stopWatching();
+    }
+  }
+
+  /** Runs work that found no memory, once the searches that hold some have ended. New ones wait for it. */
+  async alone<Value>(work: () => Promise<Value>): Promise<Value> {
+    const pass = Object.assign(new Pass(), { cap: 1 });
+    await this.gate.admit(pass);
+    try {
+      await this.runtime.pool.longTasks();
+      return await work();
+    } finally {
+      this.gate.leave(pass);
     }
   }
 

@@ -66,7 +66,7 @@ export class WriteBuffer {
   constructor(runtime: Runtime, mappings: IndexMappings) {
     this.runtime = runtime;
     this.writer = new DocumentWriter(mappings);
-    this.segmentBytes = Math.min(SEGMENT_BYTES, runtime.heap.budget.limitBytes / 16);
+    this.segmentBytes = Math.min(SEGMENT_BYTES, runtime.heap.budget.limitBytes / 32);
   }
 
   get isEmpty(): boolean {
@@ -78,10 +78,23 @@ export class WriteBuffer {
     return this.unbuilt().length > this.runtime.pool.width;
   }
 
-  add(document: unknown): void {
-    // Room is made first, so that a document is either added or refused.
-    if (this.writer.bytes >= Math.min(CHUNK_BYTES, this.segmentBytes)) this.park();
+  /** Whether `spill` is due before the next document. */
+  get isFull(): boolean {
+    return this.writer.bytes >= Math.min(CHUNK_BYTES, this.segmentBytes) || this.openDocs >= SEGMENT_DOCS;
+  }
+
+  /** Whether the next document starts a chunk. */
+  get isBetweenChunks(): boolean {
+    return this.writer.docCount === 0;
+  }
+
+  /** Moves the latest documents to an arena, and starts to build a segment if they complete one. */
+  spill(): void {
+    this.park();
     if (this.openDocs >= SEGMENT_DOCS || this.open.bytes >= this.segmentBytes) this.seal();
+  }
+
+  add(document: unknown): void {
     this.writer.add(document);
   }
 

@@ -89,6 +89,12 @@ export class Arena {
     this.budget.refund(this.kernels.releasePages(PAGE_TABLE, HIGH_WATER, owner));
   }
 
+  /** Gives back the charge for every page, when the arena is dropped. An old OrdinalMap may still have some. */
+  retire(): void {
+    const owners = this.view(Uint32Array, PAGE_TABLE, this.u32[HIGH_WATER >>> 2]);
+    this.budget.refund(owners.reduce((pages, owner) => pages + Number(owner !== 0), 0));
+  }
+
   view<Kind extends NumberArray>(type: ArrayType<Kind>, address: Address, length: number): Kind {
     return new type(this.buffer, address, length);
   }

@@ -1,4 +1,5 @@
 import { Arena, MAX_ARENA_BYTES } from "./arena.js";
+import { sumOf } from "./arrays.js";
 import { Budget, pagesFor } from "./budget.js";
 
 const MIN_ARENA_BYTES = 64 * 2 ** 20;
@@ -59,6 +60,11 @@ export class Heap {
     return this.arenas.get(1) ?? this.addArena();
   }
 
+  /** The bytes of long-lived data: segments, and documents on their way into one. */
+  get placedBytes(): number {
+    return sumOf(this.placed.values(), (bytes) => bytes);
+  }
+
   lease(): Lease {
     do this.lastLease = (this.lastLease % 0x7fffffff) + 1;
     while (this.leases.has(this.lastLease));
@@ -70,7 +76,7 @@ export class Heap {
   place(lease: Lease, bytes: number): Arena {
     const fitting = [...this.placed].find(([, used]) => used === 0 || used + bytes <= this.segmentBytes);
     const arena = fitting?.[0] ?? this.addArena();
-    this.account(lease, arena, (lease.placed.get(arena) ?? 0) + Math.max(1, bytes));
+    this.account(lease, arena, (lease.placed.get(arena) ?? 0) + Math.max(1, Math.ceil(bytes)));
     return arena;
   }
 
@@ -88,6 +94,7 @@ export class Heap {
       if (arena.id === 1 || this.placed.get(arena) !== 0) continue;
       this.placed.delete(arena);
       this.arenas.delete(arena.id);
+      arena.retire();
       this.onDrop();
     }
   }

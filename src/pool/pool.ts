@@ -14,12 +14,14 @@ export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<Tasks[Name]>>
 export class Client {
   /** Whether its tasks keep their thread until they end, as building a segment does. */
   readonly long: boolean;
+  readonly isSearch: boolean;
   spentMillis: number = 0;
-  /** Set to fail its tasks that have not started. */
+  /** Why it was stopped, if it was. */
   stopped: unknown;
   private readonly started: number = performance.now();
 
-  constructor(kind: "search" | "long") {
+  constructor(kind: "search" | "urgent" | "long") {
+    this.isSearch = kind === "search";
     this.long = kind === "long";
   }
 
@@ -33,6 +35,7 @@ interface Queued {
   task: TaskName;
   input: unknown;
   client: Client;
+  slot: number;
   resolve(output: unknown): void;
   reject(error: unknown): void;
 }
@@ -49,7 +52,9 @@ export class Pool {
   private readonly threads: number;
   private readonly heap: Heap;
   private readonly waiting: Int32Array = new Int32Array(new SharedArrayBuffer(4));
-  private readonly queue: Queued[] = [];
+  private readonly stops: Int32Array;
+  private readonly freeSlots: number[];
+  private queue: Queued[] = [];
   private readonly running: Map<Queued, Promise<void>> = new Map();
   private workers: Piscina | undefined;
   private lastSearch: number = -Infinity;
@@ -59,17 +64,19 @@ export class Pool {
     this.threads = threads;
     this.width = Math.max(1, threads);
     this.heap = heap;
+    this.stops = new Int32Array(new SharedArrayBuffer(this.width * 4));
+    this.freeSlots = [...this.stops.keys()];
     // piscina cannot broadcast. Any task tells a worker which arenas are left, and idle workers take one each.
     heap.onDrop = () => {
-      for (let i = 0; i < threads; i++) this.run("idle", undefined, new Client("search")).catch(() => {});
+      for (let i = 0; i < threads; i++) this.run("idle", undefined, new Client("urgent")).catch(() => {});
     };
   }
 
   run<Name extends TaskName>(task: Name, input: TaskInput<Name>, client: Client): Promise<TaskOutput<Name>> {
     return new Promise((resolve, reject) => {
       if (this.closed) throw new TermwiseError("index_closed_exception", "the engine is closed");
-      if (!client.long) this.lastSearch = performance.now();
-      this.queue.push({ task, input, client, resolve: resolve as Queued["resolve"], reject });
+      if (client.isSearch) this.lastSearch = performance.now();
+      this.queue.push({ task, input, client, slot: -1, resolve: resolve as Queued["resolve"], reject });
       this.dispatch();
     });
   }
@@ -80,13 +87,22 @@ export class Pool {
     input: TaskInput<Name>,
     { urgent = false } = {},
   ): Promise<TaskOutput<Name>> {
-    const client = new Client(urgent ? "search" : "long");
+    const client = new Client(urgent ? "urgent" : "long");
     try {
       return await this.run(task, input, client);
     } catch (error) {
       if (!isWorkerFailure(error)) throw error;
       return this.run(task, input, client);
     }
+  }
+
+  /** Fails a client's tasks that have not started, and tells those that run. */
+  stop(client: Client, reason: unknown): void {
+    client.stopped = reason;
+    for (const queued of this.queue) if (queued.client === client) queued.reject(reason);
+    this.queue = this.queue.filter((queued) => queued.client !== client);
+    for (const queued of this.running.keys()) if (queued.client === client) Atomics.store(this.stops, queued.slot, 1);
+    this.dispatch();
   }
 
   /** Settles when the long tasks that run now have ended, or is undefined if there are none. */
@@ -99,7 +115,7 @@ export class Pool {
   start(): Piscina | undefined {
     if (this.threads === 0 || this.workers) return this.workers;
     const piscina: { Piscina: typeof Piscina } = require("piscina");
-    this.workers = new piscina.Piscina({
+    const workers = new piscina.Piscina({
       filename: require.resolve("#worker"),
       minThreads: this.threads,
       maxThreads: this.threads,
@@ -108,11 +124,20 @@ export class Pool {
       recordTiming: false,
       // The parent's flags, such as --input-type or a loader, are not for our compiled worker.
       execArgv: [],
-      workerData: { budget: this.heap.budget.cells, waiting: this.waiting } satisfies WorkerSetup,
+      workerData: { budget: this.heap.budget.cells, waiting: this.waiting, stops: this.stops } satisfies WorkerSetup,
     });
     // A worker that dies while idle is replaced, and has no task to fail.
-    this.workers.on("error", () => {});
-    return this.workers;
+    workers.on("error", () => {});
+    workers.on("workerDestroy", () => setImmediate(() => this.dropIfEmpty(workers)));
+    this.workers = workers;
+    return workers;
+  }
+
+  /** piscina stops replacing workers once one dies while it starts, and with none left its tasks would wait for ever. */
+  private dropIfEmpty(workers: Piscina): void {
+    if (this.closed || this.workers !== workers || workers.threads.length > 0) return;
+    this.workers = undefined;
+    workers.destroy().catch(() => {});
   }
 
   async close(): Promise<void> {
@@ -127,6 +152,8 @@ export class Pool {
     while (this.running.size < this.width) {
       const next = this.takeNext();
       if (!next) break;
+      next.slot = this.freeSlots.pop() as number;
+      Atomics.store(this.stops, next.slot, 0);
       this.running.set(next, this.execute(next));
     }
     this.waiting[0] = this.queue.filter((queued) => this.mayStart(queued)).length;
@@ -158,6 +185,7 @@ export class Pool {
     }
     queued.client.spentMillis += performance.now() - started;
     this.running.delete(queued);
+    this.freeSlots.push(queued.slot);
     this.dispatch();
   }
 
@@ -170,17 +198,18 @@ export class Pool {
     );
   }
 
-  private async send({ task, input, client }: Queued): Promise<Reply> {
+  private async send({ task, input, client, slot }: Queued): Promise<Reply> {
     if (client.stopped !== undefined) throw client.stopped;
     const { arenas } = this.heap;
     const workers = this.start();
     if (!workers) {
       const { TASKS } = await import("../../workers/tasks.js");
       await nextTurn();
+      if (client.stopped !== undefined) throw client.stopped;
       const end = performance.now() + TURN_MILLIS;
       return perform(() => TASKS[task](input as never, { arenas, shouldYield: () => performance.now() > end }));
     }
-    const request: Request = { task, input, arenas: [...arenas.keys()] };
+    const request: Request = { task, input, slot, arenas: [...arenas.keys()] };
     const reply: Reply = await workers.run(request);
     if (!("lacksArena" in reply)) return reply;
     return workers.run({

@@ -5,11 +5,15 @@ export interface WorkerSetup {
   budget: Int32Array;
   /** How many tasks wait for a thread. */
   waiting: Int32Array;
+  /** For each running task, whether it is to stop. */
+  stops: Int32Array;
 }
 
 export interface Request {
   task: string;
   input: unknown;
+  /** Its place in `stops`. */
+  slot: number;
   /** Every arena there is. A worker drops the others. */
   arenas: number[];
   /** Their memories, which are sent only once a worker has said that it lacks one. */
@@ -29,6 +33,10 @@ export function asTermwiseError(error: unknown): TermwiseError {
   const outOfMemory =
     error instanceof RangeError && /allocation failed|invalid (typed )?array (buffer )?length/i.test(message);
   return new TermwiseError(outOfMemory ? "circuit_breaking_exception" : "internal_error", message, { cause: error });
+}
+
+export function checkStopped(stops: Int32Array, slot: number): void {
+  if (Atomics.load(stops, slot) !== 0) throw new TermwiseError("internal_error", "cancelled");
 }
 
 /** Runs a task, on whichever thread this is. */

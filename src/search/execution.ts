@@ -142,7 +142,7 @@ export class Execution {
   /** Stops every task at its next block. None is killed, since a new worker is slow to start. */
   stop(reason: unknown): void {
     if (this.client.stopped !== undefined) return;
-    this.client.stopped = reason;
+    this.runtime.pool.stop(this.client, reason);
     if (this.cancel) Atomics.store(this.runtime.heap.home.u32, this.cancel.address >>> 2, 1);
   }
 

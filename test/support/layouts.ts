@@ -9,6 +9,12 @@ export interface Layout {
   /** Each segment's share of the documents. A share of 0 is a refresh with nothing to seal. */
   shares: number[];
   tuning: Record<string, unknown>;
+  /** Documents with an `_id` replace other versions of themselves, among others that are then deleted. */
+  rewritten?: boolean;
+  /** The segments that a forced merge leaves. */
+  mergedTo?: number;
+  /** The index is stored, and opened by another engine. */
+  reopened?: boolean;
 }
 
 export const FIXED_LAYOUTS: Layout[] = [
@@ -18,7 +24,7 @@ export const FIXED_LAYOUTS: Layout[] = [
     name: "hashed",
     threads: 0,
     shares: [0, 2, 9, 0.03, 4, 0],
-    tuning: { table: "hashed", blockDocs: 7, saveHits: true, storedCounts: false },
+    tuning: { table: "hashed", blockDocs: 7, saveHits: true, storedCounts: false, byParent: true },
   },
   {
     name: "dense",
@@ -32,12 +38,18 @@ export const FIXED_LAYOUTS: Layout[] = [
     shares: [1, 4, 1, 2],
     tuning: { arenaSegmentBytes: 1, foldRows: 0, rangeDocs: 64 },
   },
+  { name: "rewritten and reopened", threads: 2, shares: [5, 1, 3], tuning: {}, rewritten: true, reopened: true },
+  { name: "rewritten and merged", threads: 0, shares: [2, 1, 4, 1], tuning: {}, rewritten: true, mergedTo: 2 },
 ];
 
 const randomLayout = fc.record({
   threads: pick([0, 1, 2]),
   shares: fc.array(fc.nat(9), { maxLength: 6 }).map((shares) => [...shares, 1]),
+  rewritten: fc.boolean(),
+  mergedTo: pick([undefined, undefined, 1, 3]),
+  reopened: fc.boolean(),
   tuning: options({
+    byParent: sometimes(fc.boolean(), 1),
     blockDocs: sometimes(pick([1, 7, 64]), 1),
     rangeDocs: sometimes(pick([64, 128]), 1),
     arenaSegmentBytes: sometimes(pick([1])),

@@ -9,6 +9,10 @@ export interface IndexSettings {
   refresh_interval?: string | -1;
   /** How many segments of about one size it takes to merge them. The default is 10. */
   "merge.policy.segments_per_tier"?: number;
+  /** The most that `from` and `size` may add up to. The default is 10,000. */
+  max_result_window?: number;
+  /** The same for `top_hits`. The default is 100. */
+  max_inner_result_window?: number;
   [name: string]: unknown;
 }
 
@@ -17,6 +21,8 @@ const schema = options({
     custom<string | number>('a duration such as "1s", or -1', (value) => typeof value === "string" || value === -1),
   ),
   "merge.policy.segments_per_tier": v.optional(integer(2), 10),
+  max_result_window: v.optional(integer(1)),
+  max_inner_result_window: v.optional(integer(1)),
   // There is one copy of one shard, whatever these say.
   number_of_shards: v.optional(integer(1)),
   number_of_replicas: v.optional(integer(0)),

@@ -1,5 +1,5 @@
 import { grown } from "../memory/arrays.js";
-import type { RawColumn, RawNumbers } from "../segment/chunk.js";
+import type { RawColumn, RawNumbers, RawTerms } from "../segment/chunk.js";
 
 const INITIAL_VALUES = 64;
 const SHORT_TEXT = 32;
@@ -18,6 +18,11 @@ export class ColumnBuffer {
   pushDoc(doc: number): void {
     if (this.count === this.docs.length) this.docs = grown(this.docs, this.count + 1);
     this.docs[this.count++] = doc;
+  }
+
+  /** Whether the latest document has a value. */
+  has(doc: number): boolean {
+    return this.count > 0 && this.docs[this.count - 1] === doc;
   }
 
   /** Drops the values of `doc` and of later documents. */
@@ -69,6 +74,13 @@ export class TermBuffer extends ColumnBuffer {
       seen |= code;
     }
     return seen < 0x80 ? term.length : encoder.encodeInto(term, bytes.subarray(start)).written;
+  }
+}
+
+export class SourceBuffer extends TermBuffer {
+  override view(docCount: number): RawColumn {
+    const { space, docs, bytes, offsets } = super.view(docCount) as RawTerms;
+    return { storage: "stored", space, docs, bytes, offsets, firstDocs: null };
   }
 }
 

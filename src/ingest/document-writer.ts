@@ -1,39 +1,56 @@
 import { illegalArgument, located, quote, TermwiseError } from "../errors.js";
 import type { Field } from "../mapping/field.js";
+import { isText, wholeColumn } from "../mapping/field.js";
 import type { IndexMappings } from "../mapping/index-mappings.js";
 import { canWiden, inferDefinition, widens } from "../mapping/infer.js";
 import { MAX_FIELD_DEPTH, type MappingData } from "../mapping/parse-mappings.js";
+import { sourceText } from "../mapping/source-text.js";
 import { isObject, isScalar, type Scalar } from "../schema.js";
-import { type Chunk, DOC_COUNT_COLUMN, ID_COLUMN, type RawColumn, ROOT_SPACE } from "../segment/chunk.js";
-import { type ColumnBuffer, NumberBuffer, TermBuffer } from "./column-buffers.js";
+import {
+  type Chunk,
+  DOC_COUNT_COLUMN,
+  ID_COLUMN,
+  type RawColumn,
+  ROOT_SPACE,
+  SOURCE_COLUMN,
+} from "../segment/chunk.js";
+import { splitWords } from "../text/words.js";
+import { ColumnBuffer, NumberBuffer, SourceBuffer, TermBuffer } from "./column-buffers.js";
+import { idText } from "./ids.js";
+import { joinTerms } from "./join-values.js";
+
+export { idText, MAX_ID_LENGTH } from "./ids.js";
 
 export const MAX_TERM_LENGTH = 2 ** 24;
-export const MAX_ID_LENGTH = 512;
 
 type Put = (value: Scalar | null, doc: number) => void;
 
 /** A path in the documents, with what the mappings say of it, so that each key costs one look-up. */
 interface Slot {
   path: string;
+  parent: Slot | undefined;
   children: Map<string, Slot>;
   /** The version of the mappings that `put` and `isObject` were read from. */
   version: number;
   put: Put | undefined;
   isObject: boolean;
-  disabled: boolean;
+  /** Set for a nested field: the document of each of its objects. */
+  objects: ColumnBuffer | undefined;
+  /** Set where a value is not simply taken apart into scalars. */
+  write: ((value: unknown, doc: number, depth: number) => void) | undefined;
 }
 
-function newSlot(path: string): Slot {
-  return { path, children: new Map(), version: -1, put: undefined, isObject: false, disabled: false };
-}
-
-/** An `_id` as the index keeps it. */
-export function idText(id: unknown): string {
-  const text = typeof id === "string" || typeof id === "bigint" || Number.isFinite(id) ? String(id) : "";
-  if (text === "" || text.length > MAX_ID_LENGTH) {
-    throw illegalArgument(`an _id is a number or a string of 1 to ${MAX_ID_LENGTH} characters, not ${quote(id)}`);
-  }
-  return text;
+function newSlot(path: string, parent?: Slot): Slot {
+  return {
+    path,
+    parent,
+    children: new Map(),
+    version: -1,
+    put: undefined,
+    isObject: false,
+    objects: undefined,
+    write: undefined,
+  };
 }
 
 /** Turns documents into columns, and infers the mappings of new fields. */
@@ -46,6 +63,7 @@ export class DocumentWriter {
   private readonly root: Slot = newSlot("");
   /** The mappings from before the current document, once it has changed them. */
   private before: MappingData | undefined;
+  private document: Record<string, unknown> = {};
 
   constructor(mappings: IndexMappings) {
     this.mappings = mappings;
@@ -56,11 +74,13 @@ export class DocumentWriter {
     this.before = undefined;
     try {
       if (!isObject(document)) throw illegalArgument(`expected an object, got ${quote(document)}`);
+      this.document = document;
       this.writeObject(this.root, document, this.docCount, 1);
+      if (this.mappings.storesSource) this.storeSource(document);
       this.docCount++;
       this.bytes += 4;
     } catch (error) {
-      this.truncate(this.docCount);
+      this.truncate();
       if (this.before) this.mappings.restore(this.before);
       if (!(error instanceof TermwiseError) || error.type === "strict_dynamic_mapping_exception") throw error;
       throw new TermwiseError("document_parsing_exception", error.message);
@@ -74,7 +94,7 @@ export class DocumentWriter {
       if (buffer.count === 0) continue;
       if (buffer instanceof NumberBuffer)
         buffer.storage = this.mappings.field(name)?.storage as NumberBuffer["storage"];
-      columns.set(name, buffer.view(this.docCount));
+      columns.set(name, buffer.view(this.sizeOf(buffer.space)));
     }
     return { docCount: this.docCount, columns };
   }
@@ -85,8 +105,20 @@ export class DocumentWriter {
     this.bytes = 0;
   }
 
-  private truncate(doc: number): void {
-    for (const buffer of this.buffers.values()) buffer.truncate(doc);
+  private sizeOf(space: string): number {
+    return space === ROOT_SPACE ? this.docCount : (this.buffers.get(space)?.count ?? 0);
+  }
+
+  /** Drops what the current document wrote. Outer spaces go first, since they tell the sizes of the inner ones. */
+  private truncate(): void {
+    const outerFirst = [...this.buffers.values()].sort((a, b) => a.space.length - b.space.length);
+    for (const buffer of outerFirst) buffer.truncate(this.sizeOf(buffer.space));
+  }
+
+  private storeSource(document: Record<string, unknown>): void {
+    const text = sourceText(document);
+    this.buffer({ column: SOURCE_COLUMN, space: ROOT_SPACE }, SourceBuffer).push(this.docCount, text);
+    this.bytes += text.length + 8;
   }
 
   private writeObject(slot: Slot, object: Record<string, unknown>, doc: number, depth: number): void {
@@ -101,7 +133,7 @@ export class DocumentWriter {
 
   private addSlot(parent: Slot, key: string): Slot {
     if (key === "") throw illegalArgument(`a field${parent.path && ` of ${quote(parent.path)}`} has an empty name`);
-    const slot = newSlot(parent === this.root ? key : `${parent.path}.${key}`);
+    const slot = newSlot(parent === this.root ? key : `${parent.path}.${key}`, parent);
     // Unmapped keys may be endless, as ids used for keys are.
     if (
       this.mappings.dynamicAt(slot.path) === true ||
@@ -115,8 +147,8 @@ export class DocumentWriter {
 
   private writeValue(slot: Slot, value: unknown, doc: number, depth: number): void {
     if (slot.version !== this.mappings.version) this.readMappings(slot);
-    if (slot.disabled) return;
-    if (value === null || value === undefined) slot.put?.(null, doc);
+    if (slot.write) slot.write(value, doc, depth);
+    else if (value === null || value === undefined) slot.put?.(null, doc);
     else if (isScalar(value)) (slot.put ?? this.infer(slot, value))?.(value, doc);
     else if (depth > MAX_FIELD_DEPTH)
       throw illegalArgument(`field ${quote(slot.path)} nests more than ${MAX_FIELD_DEPTH} deep`);
@@ -126,6 +158,10 @@ export class DocumentWriter {
     } else if (!isObject(value)) {
       const kind = typeof value === "object" ? Object.prototype.toString.call(value).slice(8, -1) : typeof value;
       throw illegalArgument(`field ${quote(slot.path)}: a ${kind} cannot be indexed`);
+    } else if (slot.objects) {
+      slot.objects.pushDoc(doc);
+      this.bytes += 4;
+      this.writeObject(slot, value, slot.objects.count - 1, depth + 1);
     } else if (slot.isObject || this.inferObject(slot)) this.writeObject(slot, value, doc, depth + 1);
   }
 
@@ -134,8 +170,39 @@ export class DocumentWriter {
     const object = this.mappings.object(slot.path);
     slot.version = this.mappings.version;
     slot.isObject = object !== undefined;
-    slot.disabled = object?.enabled === false;
+    slot.objects =
+      object?.type === "nested"
+        ? this.buffer({ column: slot.path, space: this.mappings.spaceOf(slot.path) }, ColumnBuffer)
+        : undefined;
     slot.put = field && this.putFor(slot, field);
+    if (object?.enabled === false) slot.write = () => {};
+    else slot.write = field?.definition.type === "join" ? this.writeJoin(field) : this.writeThrough(slot);
+  }
+
+  /** A dotted key that leads into a nested field stands for an object of its own: "a.b": 1 is a: { b: 1 }. */
+  private writeThrough({ path, parent = this.root }: Slot): Slot["write"] {
+    const space = this.mappings.spaceOf(path);
+    if (space.length <= parent.path.length) return undefined;
+    const nested = newSlot(space, parent);
+    return (value, doc, depth) => this.writeValue(nested, { [path.slice(space.length + 1)]: value }, doc, depth);
+  }
+
+  private writeJoin(join: Field): Slot["write"] {
+    const termsOf = joinTerms(join);
+    const names = this.buffer(join, TermBuffer);
+    const push = (field: Field, term: string): void => {
+      this.buffer(field, TermBuffer).push(this.docCount, term);
+      this.bytes += term.length + 8;
+    };
+    return (value, doc) => {
+      if (value === null) return;
+      try {
+        if (names.has(doc)) throw illegalArgument("a document has one relation");
+        termsOf(value, this.document._id, push);
+      } catch (error) {
+        throw located(`field ${quote(join.name)} (join)`, error);
+      }
+    };
   }
 
   /** Whether an unmapped field is to be mapped. The mappings are about to change if so. */
@@ -202,7 +269,8 @@ export class DocumentWriter {
   }
 
   private pushTerms(field: Field & { storage: "terms" }): (value: Scalar, doc: number) => void {
-    const buffer = this.buffer(field, TermBuffer);
+    const buffer = this.buffer({ column: wholeColumn(field), space: field.space }, TermBuffer);
+    const words = isText(field) ? this.buffer(field, TermBuffer) : undefined;
     const longest = field.definition.ignore_above ?? Infinity;
     return (value, doc) => {
       const term = field.encode(value);
@@ -211,6 +279,11 @@ export class DocumentWriter {
         throw illegalArgument(`a value passes the limit of ${MAX_TERM_LENGTH} characters`);
       buffer.push(doc, term);
       this.bytes += term.length + 8;
+      if (!words) return;
+      for (const word of splitWords(term as string)) {
+        words.push(doc, word);
+        this.bytes += word.length + 8;
+      }
     };
   }
 
@@ -225,10 +298,13 @@ export class DocumentWriter {
     };
   }
 
-  private buffer<Kind extends ColumnBuffer>({ column }: Field, type: new (space: string) => Kind): Kind {
+  private buffer<Kind extends ColumnBuffer>(
+    { column, space }: Pick<Field, "column" | "space">,
+    type: new (space: string) => Kind,
+  ): Kind {
     const known = this.buffers.get(column);
     // A refused document may have left an empty buffer of another kind.
-    const buffer = known instanceof type ? known : new type(ROOT_SPACE);
+    const buffer = known?.constructor === type && known.space === space ? (known as Kind) : new type(space);
     this.buffers.set(column, buffer);
     return buffer;
   }

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { illegalArgument, quote } from "../errors.js";
 import type { Term } from "../ordinals/terms.js";
-import { flag, integer, number, type Scalar, text } from "../schema.js";
+import { choice, flag, integer, number, options, type Scalar, text } from "../schema.js";
 import { MAX_MILLIS } from "../values/calendar.js";
 import {
   type DateFormat,
@@ -22,6 +22,7 @@ import {
   UNSIGNED_BIAS,
 } from "./field.js";
 import { bracketOf, finiteNumber, narrowed } from "./numbers.js";
+import { checkRelations, relationsOption } from "./relations.js";
 
 /** A type of field: the mapping options that it takes beside the common ones, and how it stores values. */
 export interface FieldType {
@@ -139,11 +140,39 @@ function encodeBoolean(value: Scalar): number {
   throw illegalArgument(`${quote(value)} is neither true nor false`);
 }
 
+const STRINGS: Codec = { storage: "terms", encode: scalarText, decode: decodeUtf8 };
+const frequency = v.optional(number("a number of at least 0", (bound) => bound >= 0));
+
+const textType: FieldType = {
+  options: {
+    fielddata: v.optional(flag),
+    fielddata_frequency_filter: v.optional(
+      options({ min: frequency, max: frequency, min_segment_size: v.optional(integer(0)) }),
+    ),
+    eager_global_ordinals: v.optional(flag),
+    analyzer: v.optional(choice(["standard"])),
+    search_analyzer: v.optional(choice(["standard"])),
+    // Queries do not rank, so these two have nothing to switch.
+    norms: v.optional(flag),
+    index_options: v.optional(choice(["docs", "freqs", "positions", "offsets"])),
+  },
+  codec: () => STRINGS,
+};
+
 export const FIELD_TYPES: ReadonlyMap<string, FieldType> = new Map(
   Object.entries<FieldType>({
     keyword: {
       options: { eager_global_ordinals: v.optional(flag), ignore_above: v.optional(integer(0)) },
-      codec: () => ({ storage: "terms", encode: scalarText, decode: decodeUtf8 }),
+      codec: () => STRINGS,
+    },
+    text: textType,
+    match_only_text: textType,
+    join: {
+      options: { relations: relationsOption, eager_global_ordinals: v.optional(flag) },
+      codec(definition: FieldDefinition): Codec {
+        checkRelations(definition);
+        return STRINGS;
+      },
     },
     ip: {
       options: { ...lenient, eager_global_ordinals: v.optional(flag) },

@@ -1,5 +1,7 @@
+import { illegalArgument, quote } from "../errors.js";
 import type { Term } from "../ordinals/terms.js";
 import type { Scalar } from "../schema.js";
+import type { Relations } from "./relations.js";
 
 /** A field's mapping once it is validated. It is plain data, and goes to the workers and to disk. */
 export interface FieldDefinition {
@@ -13,6 +15,17 @@ export interface FieldDefinition {
   ignore_above?: number;
   ignore_malformed?: boolean;
   coerce?: boolean;
+  store?: boolean;
+  fielddata?: boolean;
+  fielddata_frequency_filter?: FrequencyFilter;
+  relations?: Relations;
+}
+
+/** Which words of a text field aggregations and sorts see. Up to 1, a bound is a share of the documents with words. */
+export interface FrequencyFilter {
+  min?: number;
+  max?: number;
+  min_segment_size?: number;
 }
 
 export interface TermCodec {
@@ -66,6 +79,29 @@ export const MAX_LONG = 2n ** 63n - 1n;
 
 export function isDate(field: Field): field is IntegerField {
   return field.storage === "integer" && field.meaning === "date";
+}
+
+/** Whether a field's column holds the words of its values. */
+export function isText({ definition: { type } }: Field): boolean {
+  return type === "text" || type === "match_only_text";
+}
+
+/** No field's name starts with this. */
+export const WHOLE_TEXT_PREFIX = "\0";
+
+/** The column with a field's values as they were given, which for a text field is not the one with its words. */
+export function wholeColumn(field: Field): string {
+  return isText(field) ? WHOLE_TEXT_PREFIX + field.column : field.column;
+}
+
+/** Refuses a text field that is not mapped for aggregating and sorting. */
+export function checkFielddata(field: Field): void {
+  if (!isText(field) || field.definition.fielddata) return;
+  const keyword = field.subFields.find(({ definition }) => definition.type === "keyword");
+  throw illegalArgument(
+    `${quote(field.name)} is a text field: set fielddata: true in its mapping to aggregate or sort on its words, ` +
+      `or use ${keyword ? quote(keyword.name) : "a keyword field"} for its whole values`,
+  );
 }
 
 /** The bytes that a value has in a field's dictionaries. */

@@ -1,5 +1,6 @@
 import { illegalArgument, quote, TermwiseError } from "../errors.js";
 import type { Field, FieldDefinition } from "./field.js";
+import { isText, WHOLE_TEXT_PREFIX } from "./field.js";
 import {
   createField,
   type Dynamic,
@@ -8,6 +9,7 @@ import {
   type ObjectDefinition,
   type RootOptions,
 } from "./parse-mappings.js";
+import { mergeRelations } from "./relations.js";
 
 export const MAX_FIELDS = 10_000;
 
@@ -33,6 +35,7 @@ function mergeDefinitions(path: string, old: FieldDefinition | undefined, next: 
   if (next.inferred) return old;
   const changed = FIXED_OPTIONS.find((option) => next[option] !== undefined && next[option] !== old[option]);
   if (changed) throw illegalArgument(`the ${changed} of field ${quote(path)} cannot change`);
+  if (old.relations) return { ...old, ...next, relations: mergeRelations(old, next) };
   // A string keeps answering to `.keyword`, but a number that a mapping names stops widening.
   const { inferred, ...merged } = { ...old, ...next };
   return inferred && old.type === "keyword" ? { ...merged, inferred } : merged;
@@ -56,6 +59,8 @@ export class IndexMappings {
   /** The leaves and their multi-fields. */
   private fields: Map<string, Field> = new Map();
 
+  private joinPath: string | undefined;
+
   static of(data: MappingData): IndexMappings {
     const mappings = new IndexMappings();
     mappings.apply(data);
@@ -69,6 +74,11 @@ export class IndexMappings {
   /** Adds other mappings to these: all of them, or none if any conflicts. */
   merge(data: MappingData): void {
     const before = this.toData();
+    for (const [path, { type }] of data.objects) {
+      if (type !== "nested" || this.objects.has(path)) continue;
+      const inner = [...this.leaves.keys(), ...this.objects.keys()].find((name) => name.startsWith(`${path}.`));
+      if (inner) throw illegalArgument(`${quote(path)} cannot become nested, since ${quote(inner)} is mapped already`);
+    }
     try {
       this.apply(data);
     } catch (error) {
@@ -83,6 +93,7 @@ export class IndexMappings {
     this.objects = new Map();
     this.leaves = new Map();
     this.fields = new Map();
+    this.joinPath = undefined;
     this.apply(data);
   }
 
@@ -106,6 +117,30 @@ export class IndexMappings {
 
   all(): Iterable<Field> {
     return this.fields.values();
+  }
+
+  get join(): Field | undefined {
+    return this.joinPath === undefined ? undefined : this.fields.get(this.joinPath);
+  }
+
+  get storesSource(): boolean {
+    return this.root._source?.mode === "stored" && this.root._source.enabled !== false;
+  }
+
+  /** Whether a document is more than a value in each field's column, so that only a DocumentWriter can index it. */
+  get needsDocuments(): boolean {
+    const hasNested = [...this.objects.values()].some(({ type }) => type === "nested");
+    return hasNested || this.storesSource || this.join !== undefined || [...this.fields.values()].some(isText);
+  }
+
+  /** The nested fields on the way from one space down to another. Undefined if the second is not within the first. */
+  spacesBetween(outer: string, inner: string): string[] | undefined {
+    const spaces: string[] = [];
+    for (let space = inner; space !== outer; space = this.spaceOf(space)) {
+      if (space === "") return undefined;
+      spaces.unshift(space);
+    }
+    return spaces;
   }
 
   /** The objects around a path, innermost first. */
@@ -150,6 +185,12 @@ export class IndexMappings {
     const twice =
       field.subFields.find(({ name }) => this.leaves.has(name))?.name ?? (!old && this.fields.has(path) && path);
     if (twice) throw illegalArgument(`${quote(twice)} would be both a field and a multi-field`);
+    if (leaf.type === "join") {
+      if (field.space !== "") throw illegalArgument(`the join field ${quote(path)} cannot lie in a nested field`);
+      if ((this.joinPath ?? path) !== path)
+        throw illegalArgument(`an index has one join field, and this one has ${quote(this.joinPath)}`);
+      this.joinPath = path;
+    }
     this.leaves.set(path, leaf);
     for (const each of [field, ...field.subFields]) this.fields.set(each.name, each);
     this.version++;
@@ -164,7 +205,7 @@ export class IndexMappings {
   }
 
   private checkRoom(path: string, old: unknown): void {
-    if (META_FIELDS.has(path))
+    if (META_FIELDS.has(path) || path === "_source" || path.startsWith(WHOLE_TEXT_PREFIX))
       throw new TermwiseError("mapper_parsing_exception", `the field name ${quote(path)} is reserved`);
     if (!old && this.fields.size + this.objects.size >= MAX_FIELDS) {
       throw illegalArgument(`field ${quote(path)} would pass the limit of ${MAX_FIELDS} fields`);

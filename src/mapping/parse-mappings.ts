@@ -3,6 +3,7 @@ import { located, quote, TermwiseError } from "../errors.js";
 import { anyObject, check, choice, entriesOf, flag, inside, options, scalar, suggestion, text } from "../schema.js";
 import type { Field, FieldDefinition } from "./field.js";
 import { FIELD_TYPES, scalarText } from "./field-types.js";
+import { parentNames } from "./relations.js";
 
 export const MAX_FIELD_DEPTH = 50;
 
@@ -68,7 +69,11 @@ export function createField(name: string, leaf: LeafDefinition, space: string): 
   const { fields = [], ...definition } = leaf;
   const type = FIELD_TYPES.get(definition.type);
   if (!type) throw new TermwiseError(ERROR, `field ${quote(name)} has the unknown type ${quote(definition.type)}`);
-  const subFields = fields.map(([subName, sub]) => createField(`${name}.${subName}`, sub, space));
+  const ids = { type: "keyword", eager_global_ordinals: definition.eager_global_ordinals ?? true };
+  const subFields = [
+    ...parentNames(definition).map((parent) => createField(`${name}#${parent}`, ids, space)),
+    ...fields.map(([subName, sub]) => createField(`${name}.${subName}`, sub, space)),
+  ];
   return { name, column: name, space, definition, subFields, ...type.codec(definition) };
 }
 
@@ -82,12 +87,14 @@ function parseLeaf(input: Record<string, unknown>, place: string, isSubField: bo
   if (!schema)
     throw new TermwiseError(
       ERROR,
-      `${place}: unknown field type ${quote(type)}${suggestion(type, FIELD_TYPES.keys())}`,
+      `${place}: unknown field type ${quote(type)}${suggestion(type, [...FIELD_TYPES.keys(), "object", "nested"])}`,
     );
   const { fields, ...definition }: FieldDefinition & { fields?: object } = withoutUndefined(
     check(schema, input, place, ERROR),
   );
   if (fields && isSubField) throw new TermwiseError(ERROR, `${place}: a multi-field cannot have fields of its own`);
+  if (type === "join" && (fields || isSubField || definition.null_value != null))
+    throw new TermwiseError(ERROR, `${place}: a join field is no multi-field, and has neither those nor a null_value`);
   try {
     const { null_value } = definition;
     // Mappings are stored as JSON, which has neither bigints nor dates.
@@ -117,12 +124,12 @@ export function parseMappings(input: unknown): MappingData {
       const place = inside(inside(outer, "properties"), name);
       const mapping = check(anyObject, value, place, ERROR);
       if (name === "") throw new TermwiseError(ERROR, `${place}: a field needs a name`);
-      if (mapping.type !== undefined && mapping.type !== "object") {
+      if (mapping.type !== undefined && mapping.type !== "object" && mapping.type !== "nested") {
         data.leaves.push([prefix + name, parseLeaf(mapping, place, false)]);
         continue;
       }
       const { properties: inner, ...object } = check(objectSchema, mapping, place, ERROR);
-      data.objects.push([prefix + name, withoutUndefined({ ...object, type: "object" })]);
+      data.objects.push([prefix + name, withoutUndefined({ ...object, type: mapping.type ?? "object" })]);
       visit(inner, `${prefix}${name}.`, place, depth + 1);
     }
   };

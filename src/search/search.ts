@@ -12,8 +12,9 @@ import { HITS, SearchResources } from "./search-resources.js";
 export async function search(
   execution: Execution,
   request: Request,
-  started: number,
+  call: number | { started: number; index: object },
 ): Promise<Record<string, unknown>> {
+  const started = typeof call === "number" ? call : call.started;
   const { profile, source } = execution;
   const now = Date.now();
   const filterAt = (place: "query" | "post_filter"): Filter =>

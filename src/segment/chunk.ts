@@ -35,10 +35,20 @@ export interface RawObjects extends RawValues {
   docs: Uint32Array;
 }
 
-export type RawColumn = RawTerms | RawNumbers | RawObjects;
+/** Stored source. Piece i is bytes[offsets[i] .. offsets[i + 1]]: one document's text, or a compressed block of them. */
+export interface RawStored extends RawValues {
+  storage: "stored";
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+  /** For blocks: the first document of each, and the end. */
+  firstDocs: Uint32Array | null;
+}
+
+export type RawColumn = RawTerms | RawNumbers | RawObjects | RawStored;
 
 export const ROOT_SPACE = "";
 export const ID_COLUMN = "_id";
+export const SOURCE_COLUMN = "_source";
 export const DOC_COUNT_COLUMN = "_doc_count";
 
 export function spaceSize(chunk: Chunk, space: string): number {

@@ -22,7 +22,7 @@ export const TERMS_PER_BLOCK = 16;
  * With them, its values are at the positions starts[d] .. starts[d + 1], ascending.
  */
 export interface ColumnHeader {
-  storage: RawColumn["storage"];
+  storage: Exclude<RawColumn["storage"], "stored">;
   space: string;
   /** The number of (document, value) pairs. */
   valueCount: number;

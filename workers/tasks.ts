@@ -6,6 +6,7 @@ import { applyDeletes } from "../src/segment/deletes.js";
 import { mapOrdinals } from "../src/segment/map-task.js";
 import { build, merge } from "../src/segment/segment-tasks.js";
 import { INGEST_TASKS } from "./ingest-tasks.js";
+import { SEARCH_TASKS } from "./search-tasks.js";
 import { STORE_TASKS } from "./store-tasks.js";
 
 /** All that a worker does. Inputs and outputs are plain data. */
@@ -19,6 +20,7 @@ export const TASKS = {
   merge,
   reduce,
   ...INGEST_TASKS,
+  ...SEARCH_TASKS,
   ...STORE_TASKS,
 } satisfies Record<string, (input: never, host: Host) => unknown>;
 

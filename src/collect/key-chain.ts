@@ -32,7 +32,7 @@ export class KeyChain {
 
   open(visit: Visit, options: ChainOptions, sink: ChainSink): Sink {
     const first = this.stages.reduceRight((next, _, level) => this.openStage(visit, options, level, next), sink);
-    return (batch) => first(batch, 0);
+    return Object.assign((batch: Batch) => first(batch, 0), { takesRanges: (first as Sink).takesRanges });
   }
 
   private openStage(visit: Visit, options: ChainOptions, level: number, next: ChainSink): ChainSink {
@@ -55,10 +55,11 @@ export class KeyChain {
     const read = stage.reader.open(visit, (keys, rows, count) =>
       pass(options.ids(level, parentsAt(space, batch, rows, count, stage.parents), keys, count), rows, count),
     );
-    return (input, inputOrigins) => {
+    const take: ChainSink = (input, inputOrigins) => {
       batch = input;
       origins = inputOrigins;
       read(input);
     };
+    return Object.assign(take, { takesRanges: read.takesRanges });
   }
 }

@@ -10,6 +10,7 @@ import type { Execution } from "./execution.js";
 import { type Input, type Progress, Round } from "./round.js";
 import { type Planned, RoundPlanner } from "./round-planner.js";
 import { HITS } from "./search-resources.js";
+import { survivorRows } from "./survivor-rows.js";
 
 /** About what a bucket, or a metric in one, takes in a response. */
 const RESPONSE_BYTES = 128;
@@ -143,5 +144,8 @@ export class Rounds implements Progress {
       if (result && !this.planner.provisional.delete(child)) this.settle(child, result);
       else this.pending.add(child);
     }
+    if (aggregation.parent || !aggregation.children.some((child) => this.pending.has(child))) return;
+    const units = survivorRows(this.execution, this.scope, aggregation, this.scope.docSets[aggregation.docSet ?? HITS]);
+    if (units) this.saved.set(aggregation, units);
   }
 }

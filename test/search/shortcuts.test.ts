@@ -1,0 +1,100 @@
+import { afterAll, describe, expect, test, vi } from "vitest";
+import { Engine } from "../../src/index.js";
+import { referenceSearch } from "../reference/index.js";
+import { firstDifference } from "../support/difference.js";
+
+// The property tests' indexes are too small for the paths that only pay at scale. This one is just large enough.
+let state = 7;
+const random = () => {
+  state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+  return state / 2 ** 32;
+};
+const pick = (count) => Math.floor(random() * count);
+
+const docs = Array.from({ length: 24_000 }, (_, i) => ({
+  _id: String(i),
+  tags: Array.from({ length: pick(6) }, () => `t${pick(20_000)}`),
+  user: i % 50 === 0 ? undefined : `u${Math.floor(3000 ** random())}`,
+  host: `h${pick(700)}`,
+  status: `s${pick(5)}`,
+  n: pick(1000) - 300,
+  x: pick(9) === 0 ? 0 : (random() - 0.4) * 1e4,
+}));
+const types = { tags: "keyword", user: "keyword", host: "keyword", status: "keyword", n: "integer", x: "double" };
+const mappings = { properties: Object.fromEntries(Object.entries(types).map(([field, type]) => [field, { type }])) };
+
+const terms = (field, aggs?, options = {}) => ({ [field]: { terms: { field, ...options }, aggs } });
+const half = { range: { n: { lt: 200 } } };
+const late = { collect_mode: "breadth_first" };
+
+const REQUESTS = [
+  ["stored counts", { aggs: terms("tags") }, ["stored counts"]],
+  [
+    "counts in segment ordinals",
+    { query: half, aggs: { ...terms("tags"), ...terms("user"), ...terms("n") } },
+    ["dense", "dense", "dense"],
+  ],
+  ["a few survivors", { aggs: terms("tags", terms("tags", terms("user"))) }],
+  ["a few survivors of a query", { query: half, aggs: terms("tags", terms("tags", terms("tags"))) }],
+  ["many survivors", { query: half, aggs: terms("tags", terms("status"), { size: 60, ...late }) }],
+  ["few survivors of a single-valued field", { query: half, aggs: terms("host", terms("user"), { size: 5, ...late }) }],
+  ["frequent survivors", { aggs: terms("user", terms("host"), { size: 4, ...late }) }],
+  ["counts by parent", { aggs: terms("host", terms("tags"), { size: 600, ...late }) }, ["stored counts", "by parent"]],
+  ["split sums", { aggs: terms("status", { mean: { avg: { field: "x" } }, total: { sum: { field: "x" } } }) }],
+  [
+    "an order by one statistic",
+    { aggs: terms("host", { s: { stats: { field: "x" } } }, { order: { "s.max": "desc" } }) },
+  ],
+  ["a counted background", { query: half, aggs: { s: { significant_terms: { field: "user" } } } }],
+] as const;
+
+const expected = new Map();
+
+describe.each([
+  { threads: 2, deletes: false, tuning: { rangeDocs: 1024, foldRows: 0 } },
+  {
+    threads: 3,
+    deletes: true,
+    tuning: { rangeDocs: 2048, blockDocs: 100, foldRows: 0, arenaSegmentBytes: 1, inlineValues: 0 },
+  },
+  { threads: 0, deletes: true, tuning: { postingsValues: 0, postingsAfter: 1 } },
+])("on %j", async ({ threads, deletes, tuning }) => {
+  const engine = new Engine({ threads, tuning: { byParent: true, ...tuning } });
+  afterAll(() => engine.close());
+  const index = await engine.createIndex("shortcuts", { mappings });
+  for (const [from, to] of [
+    [0, 9000],
+    [9000, 9010],
+    [9010, 24_000],
+  ]) {
+    await index.add(docs.slice(from, to));
+    await index.refresh();
+  }
+  const isDeleted = (doc) => deletes && Number(doc._id) % 11 === 3;
+  await index.delete(docs.filter(isDeleted).map((doc) => doc._id));
+  const live = docs.filter((doc) => !isDeleted(doc));
+
+  async function agrees(name, request) {
+    const key = `${name} ${deletes}`;
+    if (!expected.has(key)) expected.set(key, referenceSearch(mappings, live, request).aggregations);
+    const { aggregations, profile } = await index.search({ ...request, size: 0, profile: true });
+    expect(firstDifference(aggregations, expected.get(key), "sums")).toBeUndefined();
+    return profile;
+  }
+
+  test.each(REQUESTS)("%s", async (name, request, strategies?) => {
+    const profile = await agrees(name, request);
+    if (strategies) expect(profile.aggregations.map(({ strategy }) => strategy)).toEqual(strategies);
+  });
+
+  test.runIf("postingsValues" in tuning).each([REQUESTS[2], REQUESTS[3], REQUESTS[5]])(
+    "postings spare the scan for %s",
+    async (name, request) => {
+      await vi.waitFor(async () => {
+        const { phases } = await agrees(name, request);
+        const [, second] = phases.filter(({ phase }) => phase === "collect");
+        expect(second.documents).toBeLessThan(500);
+      }, 20_000);
+    },
+  );
+});

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import type { LoadOptions, LoadReport, LoadSource } from "../ingest/load-options.js";
 import { parseMappings } from "../mapping/parse-mappings.js";
 import { check, custom, integer, options } from "../schema.js";
 import type { Mappings, SearchRequest, SearchResponse } from "../types/index.js";
@@ -42,6 +43,14 @@ export class Index {
     return this.core.add(documents);
   }
 
+  /**
+   * Reads CSV, TSV, NDJSON, a JSON array, Parquet or Arrow in the workers, then refreshes.
+   * It adds every row or, if it rejects, none.
+   */
+  load(source: LoadSource, options: LoadOptions = {}): Promise<LoadReport> {
+    return this.core.visit(async () => (await import("./load.js")).load(this.core, source, options));
+  }
+
   /** Deletes by `_id`. An id that no document has is no error. */
   async delete(ids: Id | Iterable<Id>): Promise<void> {
     this.core.delete(ids);
@@ -50,6 +59,11 @@ export class Index {
   /** Makes every earlier write visible to searches. */
   refresh(): Promise<void> {
     return this.core.visit(() => this.core.refresh());
+  }
+
+  /** Makes every earlier write durable. Without a dataDir it does nothing. */
+  commit(): Promise<void> {
+    return this.core.visit(() => this.core.commit());
   }
 
   /** Takes Elasticsearch's search body, and gives its response. */

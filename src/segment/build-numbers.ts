@@ -5,7 +5,7 @@ import { type ColumnHeader, FLOAT32, FLOAT64, ZONE_VALUES } from "./layout.js";
 import type { SegmentWriter } from "./segment-writer.js";
 
 type NarrowArray = Uint8Array | Uint16Array | Uint32Array | Float32Array | Float64Array;
-type NumberParts = Pick<ColumnHeader, "storage" | "encoding" | "values" | "min" | "max" | "zones">;
+type NumberParts = Pick<ColumnHeader, "storage" | "encoding" | "values" | "min" | "max" | "tiniest" | "zones">;
 
 function joinDoubles(parts: readonly RawNumbers[]): Float64Array {
   const values = new Float64Array(sumOf(parts, (part) => part.values.length));
@@ -77,6 +77,16 @@ function extent<Value extends number | bigint>(zones: ArrayLike<Value>): [min: V
   return [min, max];
 }
 
+/** The least magnitude above 0, if there is one. */
+function tiniest(values: Float64Array): string | undefined {
+  let least = Infinity;
+  for (let i = 0; i < values.length; i++) {
+    const size = Math.abs(values[i]);
+    if (size < least && size > 0) least = size;
+  }
+  return least === Infinity ? undefined : String(least);
+}
+
 function narrowest(distances: Float64Array, span: number): NarrowArray {
   if (span < 2 ** 8) return new Uint8Array(distances);
   return span < 2 ** 16 ? new Uint16Array(distances) : new Uint32Array(distances);
@@ -136,6 +146,7 @@ export function buildNumbers(parts: readonly RawNumbers[], shape: Shape, writer:
     storage,
     min: String(min),
     max: String(max),
+    tiniest: tiniest(values),
     encoding: storage === "float32" ? FLOAT32 : FLOAT64,
     values: writer.add(storage === "float32" ? new Float32Array(values) : values),
     zones: writer.add(zones),

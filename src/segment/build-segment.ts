@@ -4,10 +4,19 @@ import type { Address } from "../memory/kernels.js";
 import { withScratch } from "../memory/scratch.js";
 import { buildNumbers } from "./build-numbers.js";
 import { buildTerms } from "./build-terms.js";
-import { type Chunk, ID_COLUMN, type RawColumn, type RawNumbers, type RawTerms, spaceSize } from "./chunk.js";
+import {
+  type Chunk,
+  ID_COLUMN,
+  type RawColumn,
+  type RawNumbers,
+  type RawTerms,
+  SOURCE_COLUMN,
+  spaceSize,
+} from "./chunk.js";
 import { shapeOf } from "./column-shape.js";
 import type { ColumnHeader } from "./layout.js";
 import { SegmentWriter } from "./segment-writer.js";
+import { buildStored } from "./stored-source.js";
 
 export interface BuildOptions {
   arena: Arena;
@@ -41,6 +50,7 @@ function buildColumn(
   writer: SegmentWriter,
   options: BuildOptions,
 ): ColumnHeader | null {
+  if (name === SOURCE_COLUMN) return buildStored(chunks, writer);
   const parts = chunks.flatMap((chunk): RawColumn | [] => chunk.columns.get(name) ?? []);
   const { space, storage } = parts[0];
   const docs = joinDocs(chunks, name, space);

@@ -1,0 +1,75 @@
+import type { AsyncBuffer, FileMetaData, RowGroup } from "hyparquet";
+import { parquetMetadataAsync, parquetSchema } from "hyparquet/src/metadata.js";
+import { sumOf } from "../../memory/arrays.js";
+import type { Batch, Outline, Piece, ReadContext } from "../batch.js";
+import { decoding, type InputFile, readBytes } from "../input-file.js";
+import type { ReadOptions } from "../load-options.js";
+import { splitGroups, type TypedRows, typedBatch } from "../typed/typed-batch.js";
+import { loadCompressors, readLeaf } from "./pages.js";
+import { fieldsOf, isFlat, isLoose } from "./schema.js";
+
+/** A piece carries the metadata of its own row groups, so that no task reads the footer again. */
+interface Detail {
+  metadata: FileMetaData;
+  firstRow: number;
+}
+
+function bufferOf(file: InputFile): AsyncBuffer {
+  return { byteLength: file.size, slice: (start, end = file.size) => readBytes(file, start, end).buffer };
+}
+
+function sizeOf({ num_rows, columns }: RowGroup): { rows: number; bytes: number } {
+  return {
+    rows: Number(num_rows),
+    bytes: sumOf(columns, (chunk) => Number(chunk.meta_data?.total_compressed_size ?? 0)),
+  };
+}
+
+export async function outline(file: InputFile, _options: ReadOptions, pieceBytes: number): Promise<Outline<null>> {
+  const whole = await decoding(file, "Parquet", () => parquetMetadataAsync(bufferOf(file)));
+  let nextRow = 0;
+  const pieces = splitGroups(whole.row_groups.map(sizeOf), pieceBytes).map((piece): Piece => {
+    const row_groups = whole.row_groups.slice(piece.start, piece.end);
+    const rows = sumOf(row_groups, (group) => Number(group.num_rows));
+    const metadata = { ...whole, row_groups, num_rows: BigInt(rows), key_value_metadata: undefined };
+    nextRow += rows;
+    return { ...piece, detail: { metadata, firstRow: nextRow - rows } satisfies Detail };
+  });
+  return { layout: null, pieces, remarks: [] };
+}
+
+async function readRows(piece: Piece, { file, options, roleOf, wholeRows }: ReadContext): Promise<TypedRows> {
+  const { metadata, firstRow } = piece.detail as Detail;
+  const rows = Number(metadata.num_rows);
+  const compressors = await loadCompressors();
+  const tidy = (name: string): string => (options.normalize === false ? name : name.normalize());
+  const root = parquetSchema(metadata);
+  const typed: TypedRows = { piece, firstRow, rows, leaves: [], objects: [], loose: undefined };
+  const looseNames: string[] = [];
+  let column = 0;
+  for (const top of root.children) {
+    const { leaves, objects } = fieldsOf(root, top, tidy);
+    const first = column;
+    column += leaves.length;
+    if (isLoose(top) || (wholeRows && !isFlat(top))) {
+      if (wholeRows || roleOf(tidy(top.element.name)) !== "ignored") looseNames.push(top.element.name);
+      continue;
+    }
+    typed.objects.push(...objects);
+    for (const [i, leaf] of leaves.entries()) {
+      if (!wholeRows && roleOf(leaf.path) === "ignored") continue;
+      const chunks = metadata.row_groups.flatMap(({ columns }) => columns[first + i].meta_data ?? []);
+      typed.leaves.push(readLeaf(leaf, { file, chunks, compressors, rows }));
+    }
+  }
+  if (looseNames.length === 0) return typed;
+  const { parquetReadObjects } = await import("hyparquet/src/read.js");
+  return {
+    ...typed,
+    loose: await parquetReadObjects({ file: bufferOf(file), metadata, compressors, columns: looseNames }),
+  };
+}
+
+export async function read(piece: Piece, _layout: null, context: ReadContext): Promise<Batch> {
+  return typedBatch(await decoding(context.file, "Parquet", () => readRows(piece, context)), context);
+}

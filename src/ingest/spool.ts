@@ -1,0 +1,97 @@
+import { randomUUID } from "node:crypto";
+import { type FileHandle, open, unlink } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { illegalArgument, quote } from "../errors.js";
+import { type InputFile, ioError } from "./input-file.js";
+
+export const BLOCK_BYTES = 2 ** 20;
+
+/** Settles as a promise does, or rejects as soon as the signal aborts. */
+function unlessAborted<Value>(promise: Promise<Value>, signal: AbortSignal | undefined): Promise<Value> {
+  if (!signal) return promise;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    if (signal.aborted) abort();
+    signal.addEventListener("abort", abort);
+    promise.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+  });
+}
+
+/**
+ * Temporary files for input that has to be unpacked, decoded or received before workers can read it at any offset.
+ * They have no name from the start, so not even a killed process leaves one behind.
+ */
+export class Spool {
+  private readonly handles: Map<number, FileHandle> = new Map();
+  private readonly signal: AbortSignal | undefined;
+
+  constructor(signal: AbortSignal | undefined) {
+    this.signal = signal;
+  }
+
+  async write(name: string, blocks: AsyncIterable<unknown>, onBytes: (count: number) => void): Promise<InputFile> {
+    const failed = (error: unknown): never => {
+      throw ioError(`${name}: its temporary copy in ${quote(tmpdir())}`, new Error((error as Error).message));
+    };
+    const path = join(tmpdir(), `termwise-${randomUUID()}`);
+    const handle = await open(path, "wx+", 0o600).catch(failed);
+    this.handles.set(handle.fd, handle);
+    await unlink(path).catch(failed);
+    const iterator = blocks[Symbol.asyncIterator]();
+    const next = (): Promise<IteratorResult<unknown>> =>
+      unlessAborted(
+        Promise.resolve(iterator.next()).catch((error) => Promise.reject(ioError(name, error))),
+        this.signal,
+      );
+    let size = 0;
+    try {
+      for (let step = await next(); !step.done; step = await next()) {
+        const bytes = typeof step.value === "string" ? Buffer.from(step.value) : step.value;
+        if (!(bytes instanceof Uint8Array))
+          throw illegalArgument(`${name} gave ${quote(bytes)}, not bytes; to index objects, use add`);
+        await handle.writeFile(bytes).catch(failed);
+        size += bytes.length;
+        onBytes(bytes.length);
+      }
+    } catch (error) {
+      // Not awaited: a stream that is waiting for data would not answer.
+      Promise.resolve(iterator.return?.()).catch(() => {});
+      throw error;
+    }
+    return { name, source: handle.fd, size };
+  }
+
+  /** Reads a file in blocks, which are valid until the next one is asked for. */
+  async *read(file: InputFile, blockBytes: number = BLOCK_BYTES): AsyncGenerator<Buffer> {
+    const { name, source, size } = file;
+    const failed = (error: unknown): Promise<never> => Promise.reject(ioError(name, error));
+    const spooled = typeof source === "number" ? this.handles.get(source) : undefined;
+    const handle = spooled ?? (await open(String(source)).catch(failed));
+    const block = Buffer.allocUnsafeSlow(Math.min(blockBytes, size));
+    try {
+      for (let at = 0; at < size; ) {
+        this.signal?.throwIfAborted();
+        const { bytesRead } = await handle.read(block, 0, Math.min(block.length, size - at), at).catch(failed);
+        if (bytesRead === 0) break;
+        at += bytesRead;
+        yield block.subarray(0, bytesRead);
+      }
+    } finally {
+      if (!spooled) await handle.close();
+    }
+  }
+
+  /** Frees the space of a temporary file. */
+  async drop({ source }: InputFile): Promise<void> {
+    if (typeof source !== "number") return;
+    const handle = this.handles.get(source);
+    this.handles.delete(source);
+    await handle?.close();
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([...this.handles.values()].map((handle) => handle.close()));
+    this.handles.clear();
+  }
+}

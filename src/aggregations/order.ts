@@ -1,9 +1,10 @@
 import * as v from "valibot";
 import type { Measure } from "../collect/collector.js";
-import type { Criterion } from "../collect/selection.js";
+import type { Criterion, OrderScript } from "../collect/selection.js";
 import { at, illegalArgument, quote } from "../errors.js";
 import { anyObject, check, choice, entriesOf, inside, list, type Schema, suggestion } from "../schema.js";
 import type { Aggregation, AggregationContext, Container } from "./definition.js";
+import type { Pipeline } from "./pipeline/pipeline.js";
 
 const direction = choice(["asc", "desc"]);
 
@@ -61,6 +62,19 @@ export function resolveMeasure(path: string, from: Container, used: Aggregation[
   return { path: indexes, output: -1 };
 }
 
+/** A `bucket_script` among the sub-aggregations, with its paths resolved, so that workers can rank every bucket by it. */
+function scriptNamed(path: string, container: Container, used: Aggregation[]): OrderScript | undefined {
+  const pipeline = container.pipelines.find(({ name }) => path === name || path === `${name}.value`);
+  if (!pipeline) return undefined;
+  const { ordering } = pipeline.plan as Pipeline;
+  if (!ordering)
+    throw illegalArgument(
+      `${quote(pipeline.name)} is a ${pipeline.type}, and the only pipeline to order by is a bucket_script`,
+    );
+  const { paths, ...script } = ordering;
+  return { ...script, variables: paths.map(([name, own]) => [name, resolveMeasure(own, container, used)]) };
+}
+
 export function byKeys(levels: number, descending: boolean = false): Criterion[] {
   return Array.from({ length: levels }, (_, level) => ({ by: "key", level, descending }));
 }
@@ -84,14 +98,14 @@ export function parseOrder(
       keys ??= byKeys(levels, descending);
       continue;
     }
-    const criterion: Criterion =
-      path === "_count"
-        ? { by: "count", descending }
-        : {
-            by: "measure",
-            descending,
-            measure: at(inside(place, path), () => resolveMeasure(path, context.children(), orderedBy)),
-          };
+    const children = context.children();
+    const criterion = at(inside(place, path), (): Criterion => {
+      if (path === "_count") return { by: "count", descending };
+      const script = scriptNamed(path, children, orderedBy);
+      return script
+        ? { by: "script", descending, script }
+        : { by: "measure", descending, measure: resolveMeasure(path, children, orderedBy) };
+    });
     if (!keys) order.push(criterion);
   }
   return { order: [...order, ...(keys ?? byKeys(levels))], orderedBy };

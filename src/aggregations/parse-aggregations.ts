@@ -3,6 +3,7 @@ import { parseQuery } from "../query/parse-query.js";
 import { anyObject, check, entriesOf, inside, suggestion } from "../schema.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
 import type { Aggregation, AggregationContext, Container, Resources } from "./definition.js";
+import { linkPipelines } from "./pipeline/pipeline.js";
 import { AGGREGATION_TYPES } from "./registry.js";
 
 export const MAX_AGGREGATION_DEPTH = 100;
@@ -48,6 +49,7 @@ class Parser {
         position,
       );
     }
+    linkPipelines(container);
   }
 
   private parseOne(

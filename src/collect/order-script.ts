@@ -21,7 +21,7 @@ export function scriptMeasure(
     const empty = f64[(counts >>> 3) + row] === 0 && script.gapPolicy !== "keep_values";
     for (const { name, measure, values } of variables) {
       const value = f64[(values >>> 3) + row];
-      const gap = !Number.isFinite(value) || (empty && measure.path.length > 0 && measure.output >= 0);
+      const gap = !Number.isFinite(value) || (empty && measure.path.length > 0);
       if (gap && script.gapPolicy === "skip") return NaN;
       params.set(name, !gap ? value : script.gapPolicy === "insert_zeros" ? 0 : NaN);
     }

@@ -1,5 +1,6 @@
 import type { Address } from "../memory/kernels.js";
 import type { Automaton } from "../text/automaton/index.js";
+import { type WordTest, wordTester } from "./word-test.js";
 import type { Workspace } from "./workspace.js";
 
 /** Terms in the order of their bytes: term i is bytes[offsets[i] .. offsets[i + 1]]. */
@@ -11,7 +12,10 @@ export interface TermList {
 
 /** A predicate on terms, as plain data. All but a list are answered by reading the dictionary. */
 export type TermTest =
-  TermList | { kind: "automaton"; automaton: Automaton } | { kind: "partition"; partition: number; partitions: number };
+  | TermList
+  | WordTest
+  | { kind: "automaton"; automaton: Automaton }
+  | { kind: "partition"; partition: number; partitions: number };
 
 /** Tests up to 16 terms that lie one after another, and returns a bit for each. */
 export type BlockTest = (bytes: Address, offsets: Address, count: number) => number;
@@ -23,9 +27,19 @@ export function termList(terms: readonly Uint8Array[]): TermList {
   return { kind: "list", bytes: new Uint8Array(Buffer.concat(sorted)), offsets };
 }
 
-export function blockTest({ kernels, scratch }: Workspace, test: Exclude<TermTest, TermList>): BlockTest {
+export function blockTest({ kernels, scratch, arena }: Workspace, test: Exclude<TermTest, TermList>): BlockTest {
   if (test.kind === "partition") {
     return (bytes, offsets, count) => kernels.partitionTerms(bytes, offsets, count, test.partition, test.partitions);
+  }
+  if (test.kind === "words") {
+    const accepts = wordTester(test);
+    return (bytes, offsets, count) => {
+      const ends = arena.view(Uint32Array, offsets, count + 1);
+      const text = arena.bytes(bytes, ends[count]);
+      let accepted = 0;
+      for (let i = 0; i < count; i++) if (accepts(text.toString("utf8", ends[i], ends[i + 1]))) accepted |= 1 << i;
+      return accepted;
+    };
   }
   const { automaton } = test;
   const classes = scratch.copy(automaton.classes);

@@ -2,13 +2,15 @@ import type { MomentsSpec } from "../../collect/specs.js";
 import type { AggregationContext, Bucket, MetricPlan } from "../definition.js";
 import type { NumberSource } from "../sources/number-source.js";
 
+export type Print = NumberSource["format"]["print"];
+
 /** A number as a response has it: null where there is none. */
 export function orNull(value: number): number | null {
   return Number.isFinite(value) ? value : null;
 }
 
 /** `{ value }`, with its text if the field has a format. */
-export function valueResponse(value: number, print: NumberSource["format"]["print"]): Bucket {
+export function valueResponse(value: number, print: Print): Bucket {
   return print && Number.isFinite(value) ? { value, value_as_string: print(value) } : { value: orNull(value) };
 }
 

@@ -1,15 +1,15 @@
 import { check, options } from "../../schema.js";
 import type { Bucket, Definition } from "../definition.js";
 import { fieldOptions } from "../sources/field-options.js";
-import { type NumberSource, numberSource } from "../sources/number-source.js";
-import { momentsSpec, namedValues, orNull } from "./moments-plan.js";
+import { numberSource } from "../sources/number-source.js";
+import { momentsSpec, namedValues, orNull, type Print } from "./moments-plan.js";
 
 const schema = options(fieldOptions);
 
 export const STATS: readonly string[] = ["count", "min", "max", "avg", "sum"];
 
 /** The five statistics, from outputs that start with them. */
-export function statsResponse(outputs: Float64Array, first: number, { print }: NumberSource["format"]): Bucket {
+export function statsResponse(outputs: Float64Array, first: number, { print }: { print?: Print }): Bucket {
   const response: Bucket = {
     count: outputs[first],
     min: orNull(outputs[first + 1]),

@@ -1,27 +1,25 @@
 import { at } from "../../errors.js";
 import type { Address } from "../../memory/kernels.js";
-import type { Slab } from "../../memory/scratch.js";
 import type { Sink } from "../../scan/batch.js";
 import { NumberReader } from "../../scan/number-reader.js";
 import type { Visit, Workspace } from "../../scan/workspace.js";
 import { type Collector, type Mapping, type Measure, measureEach, metricResult } from "../collector.js";
+import { type PairPage, PairPages } from "../pair-pages.js";
 import type { MetricResult } from "../results.js";
 import type { QuantilesSpec } from "../specs.js";
 import { OrderStatistics } from "./order-statistics.js";
 
 export interface QuantilesState {
   parents: number;
-  /** Pages of (bucket, value) pairs, so that growing copies nothing. */
-  pages: { ids: Slab; values: Slab; count: number }[];
+  pages: PairPage[];
 }
-
-const MAX_PAGE_VALUES = 2 ** 17;
 
 /** Keeps every value, and finds exact order statistics by selection. */
 export class QuantilesCollector implements Collector<QuantilesState> {
   readonly state: QuantilesState;
   private readonly space: Workspace;
   private readonly spec: QuantilesSpec;
+  private readonly pairs: PairPages;
   private reader: NumberReader | undefined;
   private grouped: { values: Address; ends: Uint32Array } | undefined;
   private readonly outputs: Map<number, number[]> = new Map();
@@ -30,6 +28,7 @@ export class QuantilesCollector implements Collector<QuantilesState> {
     this.space = space;
     this.spec = spec;
     this.state = state ?? { parents: 0, pages: [] };
+    this.pairs = new PairPages(space, 8, this.state.pages);
   }
 
   reserve(parents: number): void {
@@ -37,15 +36,10 @@ export class QuantilesCollector implements Collector<QuantilesState> {
   }
 
   open(visit: Visit): Sink {
-    const { kernels } = this.space;
     this.reader ??= new NumberReader(this.space, this.spec.field);
-    return this.reader.openByBucket(visit, this.spec.missing, (ids, values, count) => {
-      const page = this.pageWithRoom(count);
-      if (ids) kernels.copyBytes(page.ids.address + page.count * 4, ids, count * 4);
-      else kernels.fillBytes(page.ids.address + page.count * 4, 0, count * 4);
-      kernels.copyBytes(page.values.address + page.count * 8, values, count * 8);
-      page.count += count;
-    });
+    return this.reader.openByBucket(visit, this.spec.missing, (ids, values, count) =>
+      this.pairs.add(ids, values, count),
+    );
   }
 
   absorb(source: QuantilesState, { from, to, map }: Mapping): void {
@@ -59,7 +53,7 @@ export class QuantilesCollector implements Collector<QuantilesState> {
     const ids = space.buffer(4);
     for (const own of source.pages) {
       space.eachBlock(own.count, (first, count) => {
-        const page = this.pageWithRoom(count);
+        const page = this.pairs.withRoom(count);
         space.kernels.mapIds(own.ids.address + first * 4, count, from, to, map, ids);
         const values = own.values.address + first * 8;
         page.count += space.kernels.keepValues(
@@ -74,7 +68,7 @@ export class QuantilesCollector implements Collector<QuantilesState> {
   }
 
   weight(): number {
-    return this.state.pages.reduce((sum, page) => sum + page.count * 8, 0);
+    return this.pairs.count * 8;
   }
 
   measure({ output }: Measure, ids: Address, count: number, out: Address): void {
@@ -88,16 +82,6 @@ export class QuantilesCollector implements Collector<QuantilesState> {
       { ids, count },
       this.spec.outputs.map(() => NaN),
     );
-  }
-
-  private pageWithRoom(count: number): QuantilesState["pages"][number] {
-    const { pages } = this.state;
-    const last = pages.at(-1);
-    if (last && (last.count + count) * 4 <= last.ids.bytes) return last;
-    const capacity = Math.max(count, Math.min(MAX_PAGE_VALUES, (last?.count ?? 0) * 2));
-    const slab = (bytes: number): Slab => ({ address: this.space.store.alloc(bytes), bytes });
-    pages.push({ ids: slab(capacity * 4), values: slab(capacity * 8), count: 0 });
-    return pages[pages.length - 1];
   }
 
   private outputsOf(id: number): number[] | undefined {

@@ -93,3 +93,21 @@ export function statistic(name: string, { parts, doubles, sigma = 2 }: CellLayou
   const deviations = name.startsWith("std_upper") ? sigma : -sigma;
   return (cell) => avg(cell) + deviations * Math.sqrt(varianceOf(cell));
 }
+
+/** Statistics of a few numbers at hand, such as the values of some buckets. */
+export function statisticsOf(values: readonly number[], names: readonly string[], sigma?: number): Float64Array {
+  const cell = Float64Array.of(0, 0, values.length, Infinity, -Infinity, 0, 0);
+  const add = (at: number, value: number, error: number): void => {
+    const sum = cell[at] + value;
+    const taken = sum - cell[at];
+    cell[at + 1] += cell[at] - (sum - taken) + (value - taken) + error;
+    cell[at] = sum;
+  };
+  for (const value of values) {
+    add(0, value, 0);
+    cell[3] = Math.min(cell[3], value);
+    cell[4] = Math.max(cell[4], value);
+    add(5, value * value, productError(value, value));
+  }
+  return Float64Array.from(names, (name) => statistic(name, { parts: EVERYTHING, doubles: cell, sigma })(0));
+}

@@ -5,7 +5,10 @@ import { clauseOptions, type QueryContext, type QueryType } from "../query-type.
 const schema = options({ ...clauseOptions, field: text });
 
 /** An object exists where any of its fields does. */
-export function existsFilter(name: string, { field, mappings, space }: QueryContext): Filter {
+export function existsFilter(
+  name: string,
+  { field, mappings, space }: Pick<QueryContext, "field" | "mappings" | "space">,
+): Filter {
   const own = field(name);
   const fields = own
     ? [own]

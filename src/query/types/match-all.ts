@@ -1,5 +1,5 @@
 import { check, options } from "../../schema.js";
-import { ALL } from "../filter.js";
+import { ALL, NONE } from "../filter.js";
 import { clauseOptions, type QueryType } from "../query-type.js";
 
 const schema = options(clauseOptions);
@@ -7,4 +7,9 @@ const schema = options(clauseOptions);
 export const matchAll: QueryType = (body, { place }) => {
   check(schema, body, place);
   return ALL;
+};
+
+export const matchNone: QueryType = (body, { place }) => {
+  check(schema, body, place);
+  return NONE;
 };

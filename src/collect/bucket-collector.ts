@@ -75,9 +75,12 @@ export class BucketCollector implements Collector<BucketsState> {
       ? this.openWeights(visit)
       : (batch) => space.kernels.countIds(state.counts.address, batch.parents, batch.count, 1);
     const sinks = counted ? children : [count, ...children];
-    const options = { ids: table.insert.bind(table), needsDocs: children.length > 0 || this.spec.weighted };
-    return this.chain.open(visit, options, (batch) => {
+    const ids = (level: number, parents: Address, keys: Address, rows: number): Address => {
+      const found = table.insert(level, parents, keys, rows);
       this.fit();
+      return found;
+    };
+    return this.chain.open(visit, { ids, needsDocs: children.length > 0 || this.spec.weighted }, (batch) => {
       for (const sink of sinks) sink(batch);
     });
   }

@@ -1,8 +1,11 @@
 import { collect } from "../src/collect/collect-task.js";
 import { reduce } from "../src/collect/reduce-task.js";
+import { fetchTask } from "../src/hits/fetch.js";
 import { match } from "../src/query/match-task.js";
 import type { Host } from "../src/scan/lane.js";
 import { applyDeletes } from "../src/segment/deletes.js";
+import { frequentWords } from "../src/segment/frequent-words.js";
+import { liveObjects } from "../src/segment/live-objects.js";
 import { mapOrdinals } from "../src/segment/map-task.js";
 import { build, merge } from "../src/segment/segment-tasks.js";
 import { INGEST_TASKS } from "./ingest-tasks.js";
@@ -14,7 +17,10 @@ export const TASKS = {
   applyDeletes,
   build,
   collect,
+  fetch: fetchTask,
+  frequentWords,
   idle: (_input: undefined, _host: Host): void => {},
+  liveObjects,
   mapOrdinals,
   match,
   merge,

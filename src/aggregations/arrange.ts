@@ -6,6 +6,8 @@ import { NONE } from "../memory/kernels.js";
 import type { AggregationContext, BucketPlan } from "./definition.js";
 import type { Grid } from "./sources/grid.js";
 
+type Setting = Pick<AggregationContext, "resources" | "self">;
+
 function parentCount({ starts }: BucketRows): number {
   return starts.length - 1;
 }
@@ -23,7 +25,7 @@ export function skipRows(rows: BucketRows, skip: number): BucketRows {
 }
 
 /** Gives each parent a row for each of the ordinals [0, size), with empty ones where it has none. */
-export function everyKey(rows: BucketRows, size: number, { resources, self }: AggregationContext): BucketRows {
+export function everyKey(rows: BucketRows, size: number, { resources, self }: Setting): BucketRows {
   const total = parentCount(rows) * size;
   if (size > 1 && total > resources.maxBuckets)
     throw tooManyBuckets({ maxBuckets: resources.maxBuckets, place: self.place });
@@ -38,7 +40,7 @@ export function everyKey(rows: BucketRows, size: number, { resources, self }: Ag
 }
 
 /** The plan of an aggregation with one bucket, which holds the documents that `source` gives a key. */
-export function singleBucket(context: AggregationContext, source: BucketPlan["sources"][number]): BucketPlan {
+export function singleBucket(context: Setting, source: BucketPlan["sources"][number]): BucketPlan {
   return {
     kind: "buckets",
     single: true,

@@ -1,12 +1,15 @@
 // An aggregation type is a function from its options to a plan: which keys or values to collect, and how to show them.
 
+import type { SortKey } from "../collect/hits/hit-specs.js";
 import type { BucketRows, Result } from "../collect/results.js";
 import type { Selection } from "../collect/selection.js";
 import type { Background } from "../collect/significance.js";
-import type { KeySpec, Level, MetricSpec, Route } from "../collect/specs.js";
+import type { KeySpec, Level, ListedKeys, MetricSpec, Route } from "../collect/specs.js";
+import type { Fetch, Fetched } from "../hits/fetch.js";
 import type { Field } from "../mapping/field.js";
 import type { IndexMappings } from "../mapping/index-mappings.js";
 import type { Filter } from "../query/filter.js";
+import type { InnerHits } from "../query/relations.js";
 import type { ColumnStats } from "../segment/column-stats.js";
 import type { GlobalOrdinals } from "../segment/global-ordinals.js";
 
@@ -124,11 +127,35 @@ export interface OrdinalsUse {
   hint?: "map" | "global_ordinals";
 }
 
+/** What a search does for those of its parts that show documents. */
+export interface HitServices {
+  /** The name of each segment's index. */
+  indexes: readonly string[];
+  settings: { max_result_window?: number; max_inner_result_window?: number };
+  /** Whether an integer past 2^53 is shown as a bigint, and not as a string. */
+  exact: boolean;
+  /** The owner of memory that lasts as long as the search. */
+  owner: number;
+  /** The inner hits that the request's queries ask for. */
+  inner: InnerHits[];
+  /** The number of each segment's first document, counted through all of them, and then the end. */
+  firstDocs(space: string): number[];
+  /** Tells of a sort's first key before it is collected, so that the scan can start where its best documents lie. */
+  expect(key: SortKey | undefined): void;
+  /** Adds a step for when every aggregation has its result. Only such a step may use the three below. */
+  afterCollecting(step: () => Promise<void>): void;
+  fetch<Hit>(fetch: Fetch, places: Uint32Array, show: (fetched: Fetched, index: number) => Hit): Promise<Hit[]>;
+  /** Fills an empty set with the documents at `places`. Returns keys that tell them apart, and the key of each place. */
+  list(docSet: number, places: Uint32Array): { keys: ListedKeys; rows: Uint32Array };
+  collect(aggregation: Aggregation): Promise<void>;
+}
+
 /** What the aggregations of a search share. Sets and maps are asked for while parsing, and are made before collecting. */
 export interface Resources {
   mappings: IndexMappings;
   now: number;
   maxBuckets: number;
+  hits: HitServices;
   stats(field: Pick<Field, "column" | "space">): ColumnStats;
   hasDeletes: boolean;
   segmentCount: number;

@@ -1,4 +1,5 @@
 import { quote, TermwiseError } from "../errors.js";
+import { checkFielddata } from "../mapping/field.js";
 import { parseQuery } from "../query/parse-query.js";
 import { anyObject, check, entriesOf, inside, suggestion } from "../schema.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
@@ -77,6 +78,7 @@ class Parser {
       place,
       meta,
       parent: position.parent,
+      space: position.space,
       children: [],
       pipelines: [],
     } as unknown as Aggregation;
@@ -115,6 +117,7 @@ class Parser {
       self,
       field: (name) => {
         const field = mappings.field(name);
+        if (field) checkFielddata(field);
         return field?.space === space ? field : undefined;
       },
       filter: (query, place) => parseQuery(query, { mappings, now, space, place }),
@@ -124,6 +127,7 @@ class Parser {
         if (parsed) return self;
         parsed = true;
         self.docSet = docSet;
+        self.space = inner;
         const beyondHits = everywhere || docSet !== undefined || inner !== space;
         this.parseInto(self, body, self.place, {
           parent: self,

@@ -5,7 +5,9 @@ import { everything, filter, missing } from "./bucket/filter.js";
 import { filters } from "./bucket/filters.js";
 import { dateHistogram, histogram } from "./bucket/histogram.js";
 import { ipRange } from "./bucket/ip-range.js";
+import { children, parent } from "./bucket/join.js";
 import { multiTerms } from "./bucket/multi-terms.js";
+import { nested, reverseNested } from "./bucket/nested.js";
 import { dateRange, range } from "./bucket/range.js";
 import { rareTerms } from "./bucket/rare-terms.js";
 import { significantTerms } from "./bucket/significant-terms.js";
@@ -16,6 +18,8 @@ import { extendedStats } from "./metric/extended-stats.js";
 import { medianAbsoluteDeviation, percentileRanks, percentiles } from "./metric/percentiles.js";
 import { singleValue } from "./metric/single-value.js";
 import { stats } from "./metric/stats.js";
+import { topHits } from "./metric/top-hits.js";
+import { topMetrics } from "./metric/top-metrics.js";
 import { valueCount } from "./metric/value-count.js";
 import { weightedAvg } from "./metric/weighted-avg.js";
 import { PIPELINE_TYPES } from "./pipeline/registry.js";
@@ -24,6 +28,7 @@ export const AGGREGATION_TYPES: ReadonlyMap<string, Definition> = new Map([
   // Buckets
   ["adjacency_matrix", adjacencyMatrix],
   ["auto_date_histogram", autoDateHistogram],
+  ["children", children],
   ["composite", composite],
   ["date_histogram", dateHistogram],
   ["date_range", dateRange],
@@ -34,8 +39,11 @@ export const AGGREGATION_TYPES: ReadonlyMap<string, Definition> = new Map([
   ["ip_range", ipRange],
   ["missing", missing],
   ["multi_terms", multiTerms],
+  ["nested", nested],
+  ["parent", parent],
   ["range", range],
   ["rare_terms", rareTerms],
+  ["reverse_nested", reverseNested],
   ["significant_terms", significantTerms],
   ["terms", terms],
 
@@ -50,6 +58,8 @@ export const AGGREGATION_TYPES: ReadonlyMap<string, Definition> = new Map([
   ["percentiles", percentiles],
   ["stats", stats],
   ["sum", singleValue("sum")],
+  ["top_hits", topHits],
+  ["top_metrics", topMetrics],
   ["value_count", valueCount],
   ["weighted_avg", weightedAvg],
 

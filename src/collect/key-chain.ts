@@ -15,10 +15,21 @@ export interface ChainOptions {
 /** Takes a batch whose parents are now bucket ids, and the rows that it had in the first batch, if they are tracked. */
 export type ChainSink = (batch: Batch, origins: Address) => void;
 
+/** A reader that gives its keys to other documents than those that came. */
+export interface MovingReader extends KeyReader {
+  move?(visit: Visit, sink: Sink): Sink;
+}
+
 /** Sends a batch through the keys of a bucket, one after another. A document goes on once for each of its keys. */
 export class KeyChain {
   private readonly space: Workspace;
-  private readonly stages: { reader: KeyReader; parents: Address; docs: Address; origins: Address; picker?: Picker }[];
+  private readonly stages: {
+    reader: MovingReader;
+    parents: Address;
+    docs: Address;
+    origins: Address;
+    picker?: Picker;
+  }[];
 
   constructor(space: Workspace, readers: readonly KeyReader[], tracksOrigins: boolean = false) {
     this.space = space;
@@ -60,6 +71,7 @@ export class KeyChain {
       origins = inputOrigins;
       read(input);
     };
-    return Object.assign(take, { takesRanges: read.takesRanges });
+    const moved = stage.reader.move?.(visit, (relatives) => take(relatives, 0));
+    return moved ?? Object.assign(take, { takesRanges: read.takesRanges });
   }
 }

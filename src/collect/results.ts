@@ -1,6 +1,7 @@
 import { concatenated, sumOf } from "../memory/arrays.js";
 import { NONE } from "../memory/kernels.js";
-import type { KeyArray } from "./specs.js";
+import type { HitLists } from "./hits/hit-specs.js";
+import type { KeyArray, LinkPage } from "./specs.js";
 
 /** A metric's outputs for each parent bucket, one parent after another. */
 export interface MetricResult {
@@ -8,6 +9,8 @@ export interface MetricResult {
   values: Float64Array;
   /** The outputs of a bucket without documents. */
   empty: Float64Array;
+  hits?: HitLists;
+  links?: LinkPage[];
 }
 
 /** Buckets, column by column, grouped by parent. The children's parents are these rows. */
@@ -61,9 +64,11 @@ export function takeRows(source: BucketRows, rows: Uint32Array, starts: Uint32Ar
   };
 }
 
-function takeParents(source: Result, parents: Uint32Array): Result {
-  if (source.kind === "metric")
-    return { ...source, values: pick(source.values, parents, source.empty.length, source.empty) };
+/** The rows of some parents, and where each parent's start among them. */
+function rowsOfParents(
+  source: { starts: Uint32Array },
+  parents: Uint32Array,
+): { rows: Uint32Array; starts: Uint32Array } {
   const starts = new Uint32Array(parents.length + 1);
   for (let i = 0; i < parents.length; i++) {
     starts[i + 1] = starts[i] + (parents[i] === NONE ? 0 : source.starts[parents[i] + 1] - source.starts[parents[i]]);
@@ -72,23 +77,62 @@ function takeParents(source: Result, parents: Uint32Array): Result {
   for (let i = 0; i < parents.length; i++) {
     for (let row = starts[i]; row < starts[i + 1]; row++) rows[row] = source.starts[parents[i]] + row - starts[i];
   }
+  return { rows, starts };
+}
+
+function takeHits(source: HitLists, parents: Uint32Array): HitLists {
+  const { rows, starts } = rowsOfParents(source, parents);
+  return { ...source, starts, words: pick(source.words, rows, source.width) };
+}
+
+/** Drops each parent's first hits. */
+export function takeHitsFrom(source: HitLists, from: number): HitLists {
+  if (from === 0) return source;
+  const starts = new Uint32Array(source.starts.length);
+  const kept: number[] = [];
+  for (let parent = 1; parent < starts.length; parent++) {
+    for (let hit = source.starts[parent - 1] + from; hit < source.starts[parent]; hit++) kept.push(hit);
+    starts[parent] = kept.length;
+  }
+  return { ...source, starts, words: pick(source.words, Uint32Array.from(kept), source.width) };
+}
+
+function takeParents(source: Result, parents: Uint32Array): Result {
+  if (source.kind === "metric") {
+    const values = pick(source.values, parents, source.empty.length, source.empty);
+    return { ...source, values, hits: source.hits && takeHits(source.hits, parents) };
+  }
+  const { rows, starts } = rowsOfParents(source, parents);
   return { ...takeRows(source, rows, starts), totals: pick(source.totals, parents, 2) };
 }
 
-/** Joins results whose parents follow one another. */
-export function concatResults(parts: readonly Result[]): Result {
-  if (parts[0].kind === "metric")
-    return { ...parts[0], values: concatenated((parts as MetricResult[]).map(({ values }) => values)) };
-  const all = parts as readonly BucketRows[];
+function concatStarts(all: readonly { starts: Uint32Array }[]): Uint32Array {
   const starts = new Uint32Array(sumOf(all, (part) => part.starts.length - 1) + 1);
   let parent = 0;
   for (const part of all) {
     const first = starts[parent];
     for (let own = 1; own < part.starts.length; own++) starts[++parent] = first + part.starts[own];
   }
+  return starts;
+}
+
+function concatMetrics(parts: readonly MetricResult[]): MetricResult {
+  const lists = parts.flatMap(({ hits }) => hits ?? []);
+  const hits = lists[0] && {
+    ...lists[0],
+    starts: concatStarts(lists),
+    words: concatenated(lists.map(({ words }) => words)),
+  };
+  return { ...parts[0], values: concatenated(parts.map(({ values }) => values)), hits };
+}
+
+/** Joins results whose parents follow one another. */
+export function concatResults(parts: readonly Result[]): Result {
+  if (parts[0].kind === "metric") return concatMetrics(parts as MetricResult[]);
+  const all = parts as readonly BucketRows[];
   return {
     kind: "buckets",
-    starts,
+    starts: concatStarts(all),
     keys: all[0].keys.map((_, k) => concatenated(all.map(({ keys }) => keys[k]))),
     counts: concatenated(all.map(({ counts }) => counts)),
     extras: all[0].extras.map((_, k) => concatenated(all.map(({ extras }) => extras[k]))),

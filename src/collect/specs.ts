@@ -1,6 +1,8 @@
 // What the main thread asks the workers to collect, as plain data. Aggregations are composed of these few parts.
+import type { Address } from "../memory/kernels.js";
 import type { NumberSpec } from "../scan/number-reader.js";
 import type { TermTest } from "../scan/term-tests.js";
+import type { HitsSpec } from "./hits/hit-specs.js";
 import type { Selection } from "./selection.js";
 
 /** Keys are ordinals in [0, size), or, when `size` is Infinity, any 64-bit integers. Either way they sort as their values do. */
@@ -77,7 +79,48 @@ export interface UnroutedKeys extends KeySpace {
   route: Route;
 }
 
-export type KeySpec = TermKeys | NumberKeys | PieceKeys | IntervalKeys | SetKeys | OneKey | UnroutedKeys;
+/** Key 0, for other documents than came: their objects in nested fields, or those that hold them, a step at a time. */
+export interface NestedKeys extends KeySpace {
+  kind: "nested";
+  paths: string[];
+  upwards: boolean;
+}
+
+/** Pairs of a bucket and the global ordinal of a parent's id, in two arrays. */
+export interface LinkPage {
+  arena: number;
+  buckets: Address;
+  ords: Address;
+  count: number;
+  capacity: number;
+}
+
+/** Key 0, in each parent bucket that a document's id is linked to. */
+export interface LinkedKeys extends KeySpace {
+  kind: "linked";
+  ids: TermKeys;
+  pages: LinkPage[];
+  bucketCount: number;
+}
+
+/** A document's place in a list. Segment s has the ascending docs[starts[s] .. starts[s + 1]]. */
+export interface ListedKeys extends KeySpace {
+  kind: "listed";
+  starts: Uint32Array;
+  docs: Uint32Array;
+}
+
+export type KeySpec =
+  | NestedKeys
+  | LinkedKeys
+  | ListedKeys
+  | TermKeys
+  | NumberKeys
+  | PieceKeys
+  | IntervalKeys
+  | SetKeys
+  | OneKey
+  | UnroutedKeys;
 
 export type KeyArray = Uint32Array | BigInt64Array;
 
@@ -140,7 +183,16 @@ export interface QuantilesSpec {
   place: string;
 }
 
-export type MetricSpec = MomentsSpec | WeightedSpec | DistinctSpec | QuantilesSpec;
+export interface LinksSpec {
+  kind: "links";
+  ids: TermKeys;
+  /** Only the documents in this set count. */
+  set?: number;
+  /** The owner of the pages, which outlive the round. */
+  owner: number;
+}
+
+export type MetricSpec = HitsSpec | LinksSpec | MomentsSpec | WeightedSpec | DistinctSpec | QuantilesSpec;
 
 export type CollectorSpec = BucketsSpec | MetricSpec;
 

@@ -129,8 +129,12 @@ export class IndexMappings {
 
   /** Whether a document is more than a value in each field's column, so that only a DocumentWriter can index it. */
   get needsDocuments(): boolean {
-    const hasNested = [...this.objects.values()].some(({ type }) => type === "nested");
+    const hasNested = this.nestedPaths().length > 0;
     return hasNested || this.storesSource || this.join !== undefined || [...this.fields.values()].some(isText);
+  }
+
+  nestedPaths(): string[] {
+    return [...this.objects].flatMap(([path, { type }]) => (type === "nested" ? path : []));
   }
 
   /** The nested fields on the way from one space down to another. Undefined if the second is not within the first. */

@@ -8,11 +8,6 @@ function tag(_key: string, value: unknown): unknown {
   return typeof value === "string" ? `s${value}` : value;
 }
 
-function untag(_key: string, value: unknown): unknown {
-  if (typeof value !== "string") return value;
-  return value[0] === "n" ? BigInt(value.slice(1)) : value.slice(1);
-}
-
 /** A document as it is stored: on one line, and without its `_id`. */
 export function sourceText({ _id, ...source }: Record<string, unknown>): string {
   try {
@@ -26,6 +21,10 @@ export function sourceText({ _id, ...source }: Record<string, unknown>): string 
   }
 }
 
-export function parseSource(text: string): Record<string, unknown> {
-  return text[0] === TAGGED ? JSON.parse(text.slice(1), untag) : JSON.parse(text);
+export function parseSource(text: string, showInteger: (integer: bigint) => unknown): Record<string, unknown> {
+  if (text[0] !== TAGGED) return JSON.parse(text);
+  return JSON.parse(text.slice(1), (_key, value: unknown) => {
+    if (typeof value !== "string") return value;
+    return value[0] === "n" ? showInteger(BigInt(value.slice(1))) : value.slice(1);
+  });
 }

@@ -27,7 +27,7 @@ export function matchPresent({ kernels }: Workspace, { present }: Column): Match
 }
 
 /** Makes a matcher of a test on one column's values: a document matches if any of its values does. */
-function onColumn(
+export function onColumn(
   space: Workspace,
   name: string,
   open: (visit: Visit, column: Column) => boolean | TestValues,

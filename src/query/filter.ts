@@ -1,4 +1,5 @@
 import type { TermTest } from "../scan/term-tests.js";
+import type { JoinFilter, NestedFilter } from "./relations.js";
 
 /** A query once it is checked against the mappings: plain data that says which documents match. */
 export type Filter =
@@ -9,6 +10,8 @@ export type Filter =
   | NumberSet
   | TermRange
   | { kind: "terms"; column: string; test: TermTest }
+  | NestedFilter
+  | JoinFilter
   | BoolFilter;
 
 /** Both ends count. They are bigints, as stored, for an integer field, and doubles for any other. */

@@ -7,10 +7,12 @@ import {
   matchPresent,
   numberRangeMatcher,
   numberSetMatcher,
+  onColumn,
   termRangeMatcher,
   termsMatcher,
 } from "./column-matchers.js";
 import type { BoolFilter, Filter } from "./filter.js";
+import { joinMatcher } from "./join-matcher.js";
 
 /** Counts matches bit by bit: level k holds the documents that have matched more than k clauses so far. */
 function atLeast(space: Workspace, clauses: readonly MatchRange[], minimum: number, levels: Slab): MatchRange {
@@ -75,6 +77,12 @@ const MATCHERS: { [Kind in Filter["kind"]]: (space: Workspace, filter: Extract<F
   termRange: termRangeMatcher,
   terms: termsMatcher,
   bool: boolMatcher,
+  // A nested field's values are its objects, so a test of those is a matcher in their space.
+  nested(space, { path, filter }) {
+    const objects = matcherFor(space, filter);
+    return onColumn(space, path, (visit, { valueCount }) => objects({ ...visit, rows: valueCount }));
+  },
+  join: joinMatcher,
 };
 
 export function matcherFor(space: Workspace, filter: Filter): Matcher {

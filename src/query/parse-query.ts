@@ -3,6 +3,7 @@ import type { IndexMappings } from "../mapping/index-mappings.js";
 import { inside, onlyEntry, suggestion } from "../schema.js";
 import type { Filter } from "./filter.js";
 import { QUERY_TYPES } from "./registry.js";
+import type { InnerHits } from "./relations.js";
 
 export const MAX_QUERY_DEPTH = 100;
 export const MAX_CLAUSES = 10_000;
@@ -12,11 +13,13 @@ export interface QueryOptions {
   now: number;
   space: string;
   place: string;
+  innerHits?: InnerHits[];
 }
 
-export function parseQuery(query: unknown, { mappings, now, space, place: top }: QueryOptions): Filter {
+export function parseQuery(query: unknown, { mappings, now, place: top, ...outermost }: QueryOptions): Filter {
   let clauses = 0;
-  const parse = (clause: unknown, outer: string, depth: number): Filter => {
+  const parse = (clause: unknown, outer: string, depth: number, within: typeof outermost): Filter => {
+    const { space, innerHits } = within;
     if (depth > MAX_QUERY_DEPTH)
       throw new TermwiseError("parsing_exception", `${top}: queries nest more than ${MAX_QUERY_DEPTH} deep`);
     if (++clauses > MAX_CLAUSES)
@@ -33,13 +36,14 @@ export function parseQuery(query: unknown, { mappings, now, space, place: top }:
       mappings,
       now,
       space,
+      innerHits,
       place: inside(outer, name),
       field: (fieldName) => {
         const field = mappings.field(fieldName);
         return field?.space === space ? field : undefined;
       },
-      parse: (inner, place) => parse(inner, place, depth + 1),
+      parse: (inner, place, others = within) => parse(inner, place, depth + 1, others),
     });
   };
-  return parse(query, top, 1);
+  return parse(query, top, 1, outermost);
 }

@@ -3,6 +3,7 @@ import type { Field } from "../mapping/field.js";
 import type { IndexMappings } from "../mapping/index-mappings.js";
 import { check, inside, isObject, number, onlyEntry, type Schema, text } from "../schema.js";
 import type { Filter } from "./filter.js";
+import type { InnerHits } from "./relations.js";
 
 export interface QueryContext {
   mappings: IndexMappings;
@@ -14,8 +15,10 @@ export interface QueryContext {
   place: string;
   /** The field of that name, if documents of this space can have it. */
   field(name: string): Field | undefined;
-  /** Parses a query inside this one. */
-  parse(query: unknown, place: string): Filter;
+  /** Where `inner_hits` go, if there can be any. */
+  innerHits?: InnerHits[];
+  /** Parses a query inside this one: for the same documents, or for others. */
+  parse(query: unknown, place: string, within?: Pick<QueryContext, "space" | "innerHits">): Filter;
 }
 
 /** Turns the body of one type of query into a filter. */

@@ -17,34 +17,82 @@ export function sizeOf({ counts }: DocSet): number {
   return sumOf(counts, (count) => count);
 }
 
-/** Cuts the segments that `wanted` picks into ranges, as units of work. */
-export function rangesOf(
-  { source, runtime }: Execution,
-  space: string,
-  wanted: (segment: number) => boolean,
-): number[] {
-  const { rangeDocs } = runtime.tuning;
-  const units: number[] = [];
-  for (const [index, { segment }] of source.segments.entries()) {
-    const size = wanted(index) ? segment.size(space) : 0;
-    for (let from = 0; from < size; from += rangeDocs) units.push(index, from, Math.min(size, from + rangeDocs));
-  }
-  return units;
+const backwards: WeakSet<Execution> = new WeakSet();
+
+/** Makes a search take its ranges from the last to the first. */
+export function scanBackwards(execution: Execution): void {
+  backwards.add(execution);
 }
 
-function newSet(execution: Execution, { filter, space }: SetRequest): DocSet {
+/** Cuts the segments that `wanted` picks into ranges, as units of work. */
+export function rangesOf(execution: Execution, space: string, wanted: (segment: number) => boolean): number[] {
+  const { source, runtime } = execution;
+  const { rangeDocs } = runtime.tuning;
+  const units: number[][] = [];
+  for (const [index, { segment }] of source.segments.entries()) {
+    const size = wanted(index) ? segment.size(space) : 0;
+    for (let from = 0; from < size; from += rangeDocs) units.push([index, from, Math.min(size, from + rangeDocs)]);
+  }
+  return (backwards.has(execution) ? units.reverse() : units).flat();
+}
+
+/** The live documents of a space. Those of a nested field are the objects of live documents. */
+async function liveSet(
+  execution: Execution,
+  space: string,
+  outerOf: (space: string) => Promise<DocSet>,
+): Promise<DocSet> {
+  const { segments, mappings } = execution.source;
+  if (space === ROOT_SPACE) {
+    return {
+      space,
+      bits: Uint32Array.from(segments, ({ live }) => live),
+      counts: Uint32Array.from(segments, ({ liveCount }) => liveCount),
+    };
+  }
+  const outer = await outerOf(mappings.spaceOf(space));
+  const counts = Uint32Array.from(segments, ({ segment }) => segment.size(space));
+  const bits = counts.map(
+    (count, i) => count && outer.bits[i] && execution.scratch(segments[i].segment.arena).alloc(wordsFor(count) * 8),
+  );
+  await Promise.all(
+    segments.map(async ({ segment: { ref } }, i) => {
+      if (bits[i])
+        counts[i] = await execution.run("liveObjects", { ref, path: space, outer: outer.bits[i], out: bits[i] });
+    }),
+  );
+  return { space, bits, counts };
+}
+
+async function liveSets(execution: Execution, spaces: readonly string[]): Promise<Map<string, DocSet>> {
+  const sets = new Map<string, DocSet>();
+  const liveIn = async (space: string): Promise<DocSet> => {
+    const set = sets.get(space) ?? (await liveSet(execution, space, liveIn));
+    sets.set(space, set);
+    return set;
+  };
+  for (const space of new Set(spaces)) await liveIn(space);
+  return sets;
+}
+
+function newSet(execution: Execution, { filter, space }: SetRequest, live: DocSet): DocSet {
+  if (filter.kind === "all") return live;
   const { segments } = execution.source;
   const set: DocSet = { space, bits: new Uint32Array(segments.length), counts: new Uint32Array(segments.length) };
-  for (const [i, { segment, live, liveCount }] of filter.kind === "none" ? [] : segments.entries()) {
-    if (filter.kind !== "all") set.bits[i] = execution.scratch(segment.arena).alloc(wordsFor(segment.size(space)) * 8);
-    else [set.bits[i], set.counts[i]] = space === ROOT_SPACE ? [live, liveCount] : [0, segment.size(space)];
+  for (const [i, { segment }] of filter.kind === "none" ? [] : segments.entries()) {
+    set.bits[i] = execution.scratch(segment.arena).alloc(wordsFor(segment.size(space)) * 8);
   }
   return set;
 }
 
 /** Evaluates the query and every filter of a search into bitsets, in one pass over the documents of each space. */
 export async function matchSets(execution: Execution, requests: readonly SetRequest[]): Promise<DocSet[]> {
-  const sets = requests.map((request) => newSet(execution, request));
+  const live = await liveSets(
+    execution,
+    requests.map(({ space }) => space),
+  );
+  const liveIn = (space: string): DocSet => live.get(space) as DocSet;
+  const sets = requests.map((request) => newSet(execution, request, liveIn(request.space)));
   const open = [...requests.keys()].filter(
     (i) => requests[i].filter.kind !== "all" && requests[i].filter.kind !== "none",
   );
@@ -57,7 +105,7 @@ export async function matchSets(execution: Execution, requests: readonly SetRequ
     const own = open.filter((i) => requests[i].space === space);
     const targets = own.map((i): MatchTarget => {
       const narrowed = i > 0 && !requests[i].everywhere && requests[0].filter.kind !== "none";
-      const within = space !== ROOT_SPACE ? new Uint32Array(segmentCount) : narrowed ? sets[0].bits : scope.live;
+      const within = space === ROOT_SPACE && narrowed ? sets[0].bits : liveIn(space).bits;
       return { filter: requests[i].filter, bits: sets[i].bits, within };
     });
     const units = rangesOf(execution, space, () => true);

@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { at } from "../errors.js";
-import { check, flag, integer, options, text } from "../schema.js";
+import { pageOptions } from "../hits/hit-page.js";
+import { check, flag, integer, list, options, scalar, text } from "../schema.js";
 import { parseDuration } from "../values/duration.js";
 
 const schema = options({
@@ -8,19 +9,32 @@ const schema = options({
   post_filter: v.optional(v.unknown()),
   aggs: v.optional(v.unknown()),
   aggregations: v.optional(v.unknown()),
-  size: v.optional(integer(0)),
-  from: v.optional(integer(0)),
+  ...pageOptions,
+  search_after: v.optional(list(v.nullable(scalar))),
   timeout: v.optional(text),
   track_total_hits: v.optional(v.union([flag, integer(-1)], "expected true, false or a number")),
   profile: v.optional(flag),
 });
 
+/** Set to true on a body, it makes the integers past 2^53 in hits bigints, for a caller that prints exact digits. */
+export const EXACT_INTEGERS: unique symbol = Symbol("exact integers");
+
+/** Set to true on a body, it puts its type and "#" before the name of each aggregation in the response. */
+export const TYPED_KEYS: unique symbol = Symbol("typed keys");
+
 export type Request = ReturnType<typeof parseRequest>;
 
 /** Checks the top level of a request. Its query and aggregations are checked later, against the mappings. */
-export function parseRequest(body: unknown): v.InferOutput<typeof schema> & { timeoutMillis: number | undefined } {
+export function parseRequest(
+  body: unknown,
+): v.InferOutput<typeof schema> & { timeoutMillis: number | undefined; exact: boolean; typedKeys: boolean } {
   const request = check(schema, body, "");
   const { timeout } = request;
   const millis = timeout === undefined ? -1 : at("timeout", () => parseDuration(timeout));
-  return { ...request, timeoutMillis: millis < 0 ? undefined : millis };
+  return {
+    ...request,
+    exact: Reflect.get(body as object, EXACT_INTEGERS) === true,
+    typedKeys: Reflect.get(body as object, TYPED_KEYS) === true,
+    timeoutMillis: millis < 0 ? undefined : millis,
+  };
 }

@@ -89,6 +89,9 @@ export class RoundPlanner {
     const { parents, rows } = standing;
     const spec = this.sparingCount(plan.spec({ parents, rows }), standing);
     if (spec.kind === "moments" || spec.kind === "weighted") return { spec, values: rows, bytes: parents * 24 };
+    if (spec.kind === "links") return { spec, values: rows, bytes: 0 };
+    if (spec.kind === "hits")
+      return { spec, values: rows, bytes: Math.min(rows, parents * spec.limit * 2) * (spec.sort.length + 2) * 8 };
     if (spec.kind === "distinct" && !spec.level.hashed)
       return { spec, values: rows, bytes: (parents * spec.level.keys.size) / 8 };
     return { spec, values: rows, bytes: rows * HASHED_ROW_BYTES };

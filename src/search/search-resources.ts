@@ -3,13 +3,17 @@ import type { KeySpec, Level, Route } from "../collect/specs.js";
 import type { Field } from "../mapping/field.js";
 import type { IndexMappings } from "../mapping/index-mappings.js";
 import type { Filter } from "../query/filter.js";
+import { ALL } from "../query/filter.js";
 import type { DocSet, SearchScope } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
 import { type ColumnStats, columnStats } from "../segment/column-stats.js";
+import type { FilteredMap } from "../segment/frequent-words.js";
 import { GlobalOrdinals, type StoredMap, trivialMap } from "../segment/global-ordinals.js";
 import type { Segment } from "../segment/segment.js";
 import { matchSets, type SetRequest, sizeOf } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
+import type { SearchHits } from "./hit-services.js";
+import { resolveJoins } from "./join-filters.js";
 import { levelFor, routeTo } from "./levels.js";
 
 /** The set of the query's hits. */
@@ -20,6 +24,8 @@ const TERMS_PER_HIT = 32;
 
 interface MapRequest extends OrdinalsUse {
   field: Field;
+  /** For a field with a frequency filter: the set of all its documents. */
+  live?: number;
 }
 
 /** Gathers what a request's aggregations ask for while they are parsed, and then makes it. */
@@ -29,6 +35,7 @@ export class SearchResources implements Resources {
   readonly maxBuckets: number;
   readonly hasDeletes: boolean;
   readonly segmentCount: number;
+  readonly hits: SearchHits;
   sets: DocSet[] = [];
   private readonly execution: Execution;
   private readonly segments: Segment[];
@@ -37,11 +44,12 @@ export class SearchResources implements Resources {
   private readonly knownStats: Map<string, ColumnStats> = new Map();
   private maps: GlobalOrdinals[] = [];
 
-  constructor(execution: Execution, query: Filter, now: number) {
+  constructor(execution: Execution, { query, now, hits }: { query: Filter; now: number; hits: SearchHits }) {
     const { mappings, segments } = execution.source;
     this.execution = execution;
     this.mappings = mappings;
     this.now = now;
+    this.hits = hits;
     this.maxBuckets = execution.runtime.maxBuckets;
     this.segments = segments.map(({ segment }) => segment);
     this.segmentCount = segments.length;
@@ -59,7 +67,9 @@ export class SearchResources implements Resources {
     const known = this.mapRequests.findIndex((request) => request.field.column === field.column);
     const index = known >= 0 ? known : this.mapRequests.push({ field }) - 1;
     const request = this.mapRequests[index];
-    request.everywhere ||= everywhere || field.space !== ROOT_SPACE;
+    if (field.column !== "" && field.definition.fielddata_frequency_filter)
+      request.live ??= this.docSet(ALL, { space: field.space, everywhere: true });
+    request.everywhere ||= everywhere || field.space !== ROOT_SPACE || request.live !== undefined;
     request.hint ??= hint;
     return { index, get: () => this.maps[index] };
   }
@@ -83,10 +93,20 @@ export class SearchResources implements Resources {
   /** Runs the query and the filters, and gets the OrdinalMaps. */
   async prepare(): Promise<SearchScope> {
     const { execution, segments } = this;
+    for (const { filter } of this.setRequests) await resolveJoins(execution, filter);
     this.sets = await matchSets(execution, this.setRequests);
-    const maps = await Promise.all(this.mapRequests.map((request) => this.mapFor(request)));
+    const maps = await Promise.all(
+      this.mapRequests.map(async (request) => this.filtered(await this.mapFor(request), request)),
+    );
     this.maps = maps.map((stored) => new GlobalOrdinals(stored, segments, execution.runtime.heap.arenas));
     return execution.scope({ maps, docSets: this.sets });
+  }
+
+  private async filtered(map: StoredMap, { field, live }: MapRequest): Promise<FilteredMap> {
+    const filter = field.definition.fielddata_frequency_filter;
+    if (!filter || live === undefined) return map;
+    const job = { map, filter, segments: this.segments.map(({ ref }) => ref), live: this.sets[live].bits };
+    return { ...map, kept: await this.execution.run("frequentWords", job) };
   }
 
   private async mapFor(request: MapRequest): Promise<StoredMap> {

@@ -21,6 +21,8 @@ export interface LiveSegment {
   /** Its bitset of live documents, or 0 when none is deleted. */
   live: Address;
   liveCount: number;
+  /** Its index, where one search reads several. The segments of each lie side by side. */
+  indexName?: string;
 }
 
 /** Documents that do not change while a search reads them. */

@@ -85,6 +85,7 @@ export function buildStored(chunks: readonly Chunk[], writer: SegmentWriter): Co
   const table = Uint32Array.from([all.blocks.length, ...all.firstDocs, ...all.offsets]);
   const docCount = all.firstDocs[all.blocks.length];
   return {
+    // It has no dictionary, and so no terms for anything that does not know it by its name.
     storage: "terms",
     space: ROOT_SPACE,
     valueCount: docCount,

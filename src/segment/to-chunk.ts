@@ -4,6 +4,7 @@ import { type Chunk, type RawColumn, type RawNumbers, ROOT_SPACE } from "./chunk
 import { FLOAT32 } from "./layout.js";
 import { hasBit } from "./live-docs.js";
 import type { Column, Segment } from "./segment.js";
+import { StoredSource } from "./stored-source.js";
 
 /** A space's new number for each document, or -1 for one that is dropped. */
 interface Renumbering {
@@ -106,6 +107,10 @@ export function toChunk(segment: Segment, live: Uint32Array | undefined): Chunk 
 
   const columns = new Map<string, RawColumn>();
   for (const [name, column] of segment.columns) {
+    if (name === "_source") {
+      columns.set(name, new StoredSource(segment).toColumn(live));
+      continue;
+    }
     const { space, storage } = column;
     const kept = keptValues(segment, column, renumberingOf(space));
     const docs = column.starts || column.present ? kept.docs : null;

@@ -2,6 +2,7 @@ import type { Flat, IsUntyped, Named, OptionOf } from "./common.js";
 import type { CompositeAggregation } from "./composite-aggregation.js";
 import type { FilterAggregations } from "./filter-aggregations.js";
 import type { GeneralResult, GeneralResults } from "./general-result.js";
+import type { HitAggregations } from "./hits.js";
 import type { IntervalAggregations } from "./interval-aggregations.js";
 import type { MetricAggregations } from "./metric-aggregations.js";
 import type { PipelineAggregations } from "./pipeline-aggregations.js";
@@ -17,6 +18,7 @@ interface Catalogue<Options = unknown, Sub = unknown>
     FilterAggregations<Options, Sub>,
     CompositeAggregation<Options, Sub>,
     MetricAggregations<Options>,
+    HitAggregations<Sub>,
     PipelineAggregations<Options> {}
 
 type Kind = keyof Catalogue;

@@ -1,3 +1,4 @@
+import type { Hits, TopMetrics } from "./hits.js";
 import type { ExtendedStats, KeyedPercentiles, ListedPercentiles, SingleValue } from "./metric-results.js";
 
 type KeyPart = string | number | boolean | null;
@@ -28,6 +29,8 @@ interface ResultFields extends Partial<SingleValue & ExtendedStats> {
   other?: GeneralBucket;
   bg_count?: number;
   after_key?: Record<string, KeyPart>;
+  hits?: Hits;
+  top?: TopMetrics["top"];
   interval?: string;
   keys?: string[];
   normalized_value?: number | null;

@@ -1,4 +1,4 @@
-import type { Choice, FieldValue, Named } from "./common.js";
+import type { Choice, FieldValue, Named, OneOrMany } from "./common.js";
 
 type FieldType =
   | "keyword"
@@ -15,6 +15,10 @@ type FieldType =
   | "date"
   | "date_nanos"
   | "ip"
+  | "text"
+  | "match_only_text"
+  | "join"
+  | "nested"
   | "object";
 
 /** How one field is indexed. */
@@ -39,6 +43,20 @@ export interface FieldMapping {
   /** Skips a value that does not parse instead of refusing its document. */
   ignore_malformed?: boolean;
   coerce?: boolean;
+  /** Lets aggregations and sorts use the words of a text field. */
+  fielddata?: boolean;
+  /** Which of those words they see: bounds up to 1 are shares of the documents, and greater ones are counts. */
+  fielddata_frequency_filter?: { min?: number; max?: number; min_segment_size?: number };
+  analyzer?: Choice<"standard">;
+  search_analyzer?: Choice<"standard">;
+  norms?: boolean;
+  index_options?: string;
+  /** For a join field: the names of each parent's children. */
+  relations?: Named<OneOrMany<string>>;
+  /** False leaves an object's content unindexed. */
+  enabled?: boolean;
+  /** Lets `stored_fields` return the field. */
+  store?: boolean;
   index?: boolean;
   doc_values?: boolean;
   meta?: Named<string>;
@@ -48,6 +66,8 @@ export interface FieldMapping {
 export interface Mappings {
   properties?: Named<FieldMapping>;
   dynamic?: boolean | Choice<"strict">;
+  date_detection?: boolean;
+  /** `_source` is rebuilt from the columns, unless the mode is `stored`. */
   _source?: { mode?: Choice<"stored" | "synthetic">; enabled?: boolean };
   _meta?: object;
 }

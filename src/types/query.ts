@@ -1,4 +1,5 @@
 import type { Choice, FieldValue, Named, OneOrMany } from "./common.js";
+import type { JoiningQueries } from "./hits.js";
 
 /** Queries filter and do not rank, so `boost` changes nothing. */
 interface Clause {
@@ -57,7 +58,7 @@ interface BoolClause extends Clause {
 }
 
 /** Selects documents. It holds exactly one of these. */
-export interface Query {
+export interface Query extends JoiningQueries {
   match_all?: Clause;
   match_none?: Clause;
   term?: Named<FieldValue | ValueClause<FieldValue>>;

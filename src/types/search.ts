@@ -1,29 +1,22 @@
 import type { Aggregates, DefinitionsIn, HasAggregations, ResultsOf } from "./aggregation.js";
-import type { IsUntyped } from "./common.js";
+import type { FieldValue, IsUntyped, OptionOf } from "./common.js";
 import type { GeneralResults } from "./general-result.js";
+import type { HitOptions, Hits } from "./hits.js";
 import type { Query } from "./query.js";
 
 /** Elasticsearch's search body. */
-export interface SearchRequest extends HasAggregations {
+export interface SearchRequest extends HasAggregations, HitOptions {
   query?: Query;
   /** Narrows the hits and leaves the aggregations alone. */
   post_filter?: Query;
-  /** The number of hits to return. */
-  size?: number;
-  from?: number;
+  /** The `sort` of the last hit of the page before. */
+  search_after?: readonly (FieldValue | null)[];
   /** A duration such as `500ms`. */
   timeout?: string;
-  /** Changes nothing: the total is always exact. */
+  /** The total is exact by default. False leaves it out, and a number caps it. */
   track_total_hits?: boolean | number;
   /** Adds `profile`, which tells how the search ran. */
   profile?: boolean;
-}
-
-interface Hit {
-  _index: string;
-  _id: string;
-  _score: number | null;
-  _source?: Record<string, unknown>;
 }
 
 interface ResponseFields {
@@ -31,9 +24,17 @@ interface ResponseFields {
   took: number;
   timed_out: boolean;
   _shards: { total: number; successful: number; skipped: number; failed: number };
-  hits: { total: { value: number; relation: "eq" }; max_score: number | null; hits: Hit[] };
+
   profile?: Record<string, unknown>;
 }
+
+/** The total is exact, unless the request may cap it or leave it out. */
+type HitsField<Request, Tracked = OptionOf<Request, "track_total_hits">> = [Tracked] extends [true | undefined]
+  ? { hits: Hits }
+  : {
+      hits: Omit<Hits, "total"> &
+        ([Tracked] extends [false | -1] ? { total?: undefined } : { total: { value: number; relation: "eq" | "gte" } });
+    };
 
 type AggregationsField<Request> =
   IsUntyped<Request> extends true
@@ -45,4 +46,4 @@ type AggregationsField<Request> =
         : { aggregations?: ResultsOf<DefinitionsIn<Request>> };
 
 /** Elasticsearch's search response. Its aggregations are typed from the request, as far as that is known. */
-export type SearchResponse<Request = SearchRequest> = ResponseFields & AggregationsField<Request>;
+export type SearchResponse<Request = SearchRequest> = ResponseFields & HitsField<Request> & AggregationsField<Request>;

@@ -24,7 +24,7 @@ export interface Scope {
   docs: Doc[];
   parent: Bucket;
   /** Makes one of the aggregation's own buckets. */
-  bucket(docs: Doc[], heading?: Heading): Bucket;
+  bucket(docs: Doc[], heading?: Heading, corpus?: Corpus): Bucket;
   /** Runs the pipelines that work on the aggregation's final list of buckets. */
   finish(buckets: Bucket[]): Bucket[];
 }
@@ -101,7 +101,8 @@ export class Bucket {
       corpus: context.corpus,
       docs: this.docs,
       parent: this,
-      bucket: (docs, heading = {}) => new Bucket(docs, heading, { context, children }),
+      bucket: (docs, heading = {}, corpus = context.corpus) =>
+        new Bucket(docs, heading, { context: { ...context, corpus }, children }),
       finish: (buckets) => runPipelines(buckets, children, context),
     });
   }

@@ -13,6 +13,13 @@ export interface Field {
   ignore_malformed?: boolean;
   /** An inferred string, on which `match` matches words. */
   words?: boolean;
+  /** Set on a text field, which is read as a keyword with a value for each word. */
+  fielddata?: boolean;
+  fielddata_frequency_filter?: { min?: number; max?: number; min_segment_size?: number };
+  /** The words that pass that filter. */
+  kept?: Set<Value>;
+  relations?: Record<string, string | string[]>;
+  _source?: { mode?: string };
 }
 
 const INTEGER_RANGES: Record<string, [bigint, bigint]> = {

@@ -3,7 +3,9 @@ import { composite } from "./composite.js";
 import { type Corpus, readCorpus } from "./corpus.js";
 import { FILTERS } from "./filters.js";
 import { HISTOGRAMS } from "./histograms.js";
+import { HIT_METRICS, hitsOf, type PageOptions } from "./hits.js";
 import { METRICS } from "./metrics.js";
+import { JOINS } from "./objects.js";
 import { BUCKET_PIPELINES, LIST_PIPELINES } from "./pipelines.js";
 import { select } from "./queries.js";
 import { RANGES } from "./ranges.js";
@@ -14,7 +16,8 @@ import type { Json } from "./values.js";
 export { Refusal } from "./values.js";
 
 export interface ReferenceResponse {
-  hits: { total: { value: number; relation: "eq" } };
+  /** With a size of 0, only the total. */
+  hits: Json;
   aggregations?: Json;
 }
 
@@ -25,7 +28,9 @@ const AGGREGATORS: Record<string, Aggregator> = {
   ...RANGES,
   ...FILTERS,
   composite,
+  ...JOINS,
   ...METRICS,
+  ...HIT_METRICS,
   ...BUCKET_PIPELINES,
 };
 
@@ -44,13 +49,14 @@ function corpusOf(mappings: object, docs: readonly Json[]): Corpus {
  * where the engine must fail too. `docs` are the live documents; the array is parsed once, so it must not change.
  */
 export function referenceSearch(mappings: object, docs: readonly Json[], request: object): ReferenceResponse {
-  const body = request as Definition & { query?: Json; post_filter?: Json };
-  const corpus = corpusOf(mappings, docs);
+  const body = request as Definition & PageOptions & { query?: Json; post_filter?: Json };
+  const corpus = { ...corpusOf(mappings, docs), queries: [body.query, body.post_filter] };
   const matches = select(corpus.docs, body.query, corpus);
   const root = Bucket.root(matches, body, { corpus, aggregators: AGGREGATORS, listPipelines: LIST_PIPELINES });
   const aggregations = root.renderChildren();
+  const hits = hitsOf(select(matches, body.post_filter, corpus), body, corpus, corpus.queries);
   return {
-    hits: { total: { value: select(matches, body.post_filter, corpus).length, relation: "eq" } },
+    hits: body.size === 0 ? { total: hits.total } : hits,
     ...(Object.keys(aggregations).length > 0 && { aggregations }),
   };
 }

@@ -1,7 +1,9 @@
 import { parseBlock } from "./addresses.js";
 import type { Corpus, Doc } from "./corpus.js";
+import { wordsOf } from "./corpus.js";
 import type { DateOptions } from "./dates.js";
 import { type Field, isDate, isInteger, parseNumber, parseValue } from "./field-types.js";
+import { type Joining, RELATIVES } from "./objects.js";
 import { exactPattern, prefixPattern, regexpPattern, wildcardPattern } from "./patterns.js";
 import { rewriteQueryString, rewriteSimpleQueryString, type TextOptions } from "./query-strings.js";
 import { compareValues, type Input, type Json, listOf, onlyEntry, unsupported, type Value } from "./values.js";
@@ -67,11 +69,6 @@ function matching(compile: (text: string, ignoreCase?: boolean) => RegExp, claus
   return (value) => pattern.test(value as string);
 }
 
-const wordsOf = (text: unknown): string[] =>
-  String(text)
-    .toLowerCase()
-    .match(/[\p{L}\p{N}]+/gu) ?? [];
-
 function match(query: Record<string, Input | Json>, corpus: Corpus): Matcher {
   const [name, body] = onlyEntry(query);
   const { value, operator = "or" } = clauseOf(body);
@@ -98,9 +95,27 @@ function bool(query: Bool, corpus: Corpus): Matcher {
     optional.filter((matches) => matches(doc)).length >= needed;
 }
 
+function joining(type: string): (options: Joining, corpus: Corpus) => Matcher {
+  return (options, corpus) => {
+    const { min_children: least = 1, max_children: most = Infinity } = options;
+    const [relativesOf, matches] = [RELATIVES[type](options, corpus), matcherOf(options.query, corpus)];
+    return (doc) => {
+      const count = relativesOf(doc).filter(matches).length;
+      return count >= least && count <= most;
+    };
+  };
+}
+
 const QUERIES: Record<string, (body: never, corpus: Corpus) => Matcher> = {
   match_all: () => () => true,
   match_none: () => () => false,
+  nested: joining("nested"),
+  has_child: joining("has_child"),
+  has_parent: joining("has_parent"),
+  parent_id:
+    ({ type, id }: Json) =>
+    ({ relation }) =>
+      relation?.name === type && relation?.parent === id,
   term: onField((field, body: Input | Json) => {
     const clause = clauseOf(body);
     return clause.case_insensitive ? matching(exactPattern, clause) : equalTo(field, clause.value);

@@ -2,6 +2,7 @@ import type { Corpus, Doc } from "./corpus.js";
 import { type DateOptions, millisOf } from "./dates.js";
 import { type Field, formatValue, hasFormat, isDate, isInteger, parseNumber, parseValue } from "./field-types.js";
 import type { Input, Value } from "./values.js";
+import { Refusal } from "./values.js";
 
 export interface SourceOptions extends DateOptions {
   field: string;
@@ -30,6 +31,7 @@ function effectiveField(mapped: Field | undefined, missing: Input | undefined, u
 
 export function sourceOf(corpus: Corpus, options: SourceOptions, unmapped = "keyword"): Source {
   const mapped = corpus.fields.get(options.field);
+  if (mapped?.fielddata === false) throw new Refusal("a text field without fielddata");
   const field = effectiveField(mapped, options.missing, unmapped);
   const parse = (input: Input): Value => parseValue(field, input, options);
   const missing = options.missing === undefined ? undefined : parse(options.missing);
@@ -41,7 +43,10 @@ export function sourceOf(corpus: Corpus, options: SourceOptions, unmapped = "key
     field,
     missing,
     formatted: hasFormat(field, options),
-    values: (doc) => doc.values.get(options.field)?.map(convert) ?? (missing === undefined ? [] : [missing]),
+    values(doc) {
+      const values = (doc.values.get(options.field) ?? []).filter((value) => mapped?.kept?.has(value) ?? true);
+      return values.length > 0 || missing === undefined ? values.map(convert) : [missing];
+    },
     parse,
     print: (value) => formatValue(field, value, options),
   };

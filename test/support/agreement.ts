@@ -29,7 +29,10 @@ async function expectAgreement(subject: Subject, request: object, family: Family
     throw new Error(`the engine must refuse this: ${refusal.message}`, { cause: outcome });
   }
   const { hits, aggregations } = await subject.search(request);
-  const actual = { hits: { total: hits.total }, ...(aggregations !== undefined && { aggregations }) };
+  const actual = {
+    hits: "size" in request && request.size === 0 ? { total: hits.total } : hits,
+    ...(aggregations !== undefined && { aggregations }),
+  };
   const difference = firstDifference(actual, expected, family.precision ?? "sums");
   if (difference) throw new Error(difference);
 }

@@ -80,7 +80,7 @@ function sortRun(keys: usize, count: u32): void {
 }
 
 function pickOne(keys: usize, count: u32, mode: i32, doubles: bool, unsigned: bool): i64 {
-  if (mode === MIN || mode === MAX) {
+  if (mode === MIN || mode === MAX || count === 1) {
     let best = load<i64>(keys);
     for (let i: u32 = 1; i < count; i++)
       best = mode === MIN ? min(best, get<i64>(keys, i)) : max(best, get<i64>(keys, i));

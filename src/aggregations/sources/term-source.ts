@@ -25,6 +25,8 @@ export function termSource(field: TermField, context: AggregationContext, option
       return { kind: "automaton", automaton: regexpAutomaton(source) };
     },
   });
+  // Any test rules out the shortcuts that take counts from the dictionaries, which know of no frequency filter.
+  if (field.definition.fielddata_frequency_filter) tests.exclude ??= termList([]);
   const texts = new Map<number, string>();
   let keys: TermKeys | undefined;
 

@@ -1,3 +1,4 @@
+import { wholeColumn } from "../../mapping/field.js";
 import { check, options, text } from "../../schema.js";
 import { anyOf, type Filter } from "../filter.js";
 import { clauseOptions, type QueryContext, type QueryType } from "../query-type.js";
@@ -13,7 +14,7 @@ export function existsFilter(
   const fields = own
     ? [own]
     : [...mappings.all()].filter((inner) => inner.space === space && inner.name.startsWith(`${name}.`));
-  return anyOf(fields.map(({ column }) => ({ kind: "exists", column })));
+  return anyOf(fields.map((each) => ({ kind: "exists", column: wholeColumn(each) })));
 }
 
 export const exists: QueryType = (body, context) => existsFilter(check(schema, body, context.place).field, context);

@@ -12,7 +12,7 @@ export const leafOf = (definition: Arbitrary, suffixes: string[] = []): Arbitrar
   definition.map((generated) => ({ definition: generated, suffixes }));
 
 const ORDERED = ["terms", "multi_terms", "histogram", "date_histogram"];
-const SINGLE_BUCKET = ["filter", "missing"];
+const SINGLE_BUCKET = ["filter", "missing", "nested", "reverse_nested"];
 
 /** Each criterion is a draw among the paths that exist, and a direction. */
 const criteria = sometimes(several(fc.tuple(fc.nat(99), pick(["desc", "asc", "DESC"])), 1, 2), 1);

@@ -43,9 +43,13 @@ export async function loadIndex(dataSet: DataSet, data: Data, options: Options):
   const engine = new library.Engine({ threads: options.threads, maxBuckets: MAX_BUCKETS });
   try {
     const properties = Object.fromEntries(Object.entries(dataSet.fields).map(([field, type]) => [field, { type }]));
-    const index = await engine.createIndex(dataSet.name, { mappings: { properties } });
+    const index = await engine.createIndex(dataSet.name, {
+      mappings: { properties: { ...properties, ...dataSet.related?.properties } },
+    });
     const start = performance.now();
-    await ("parquet" in data ? index.load(data.parquet) : addInSegments(index, data, options.segments));
+    await ("parquet" in data
+      ? index.load(data.parquet)
+      : addInSegments(index, { ...data, related: dataSet.related }, options.segments));
     return { index, loadMs: performance.now() - start, close: () => engine.close() };
   } catch (error) {
     await engine.close();
@@ -53,7 +57,9 @@ export async function loadIndex(dataSet: DataSet, data: Data, options: Options):
   }
 }
 
-async function addInSegments(index: Index, data: GeneratedData, segments: number): Promise<void> {
+type Rows = GeneratedData & Pick<DataSet, "related">;
+
+async function addInSegments(index: Index, data: Rows, segments: number): Promise<void> {
   const startOf = (segment: number): number => Math.floor((data.docs * segment) / segments);
   for (let segment = 0; segment < segments; segment++) {
     await index.add(documents(data, startOf(segment), startOf(segment + 1)));
@@ -61,12 +67,12 @@ async function addInSegments(index: Index, data: GeneratedData, segments: number
   }
 }
 
-function* documents(data: GeneratedData, start: number, end: number): Generator<object> {
+function* documents(data: Rows, start: number, end: number): Generator<object> {
   const readers = Object.entries(data.columns).map(([field, column]) => ({ field, read: readerOf(column) }));
   for (let doc = start; doc < end; doc++) {
     const document: Record<string, unknown> = {};
     for (const { field, read } of readers) document[field] = read(doc);
-    yield document;
+    yield data.related?.document(document) ?? document;
   }
 }
 

@@ -22,6 +22,15 @@ export type Data = GeneratedData | FileData;
 export interface DataSet {
   name: string;
   fields: Record<string, FieldType>;
+  /** For data that is not one flat table. */
+  related?: {
+    /** More of the index's fields. */
+    properties: Record<string, object>;
+    /** The document for a row. */
+    document(row: Record<string, unknown>): object;
+    /** The peers' tables, as queries of the rows in `docs`. */
+    tables: Record<string, string>;
+  };
   /** `scale` multiplies the documents of generated data. */
   create(scale: number): Data;
 }

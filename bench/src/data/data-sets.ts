@@ -62,6 +62,35 @@ export const orders: DataSet = {
   },
 };
 
+export const TOPICS = 50;
+
+/** A million questions, and five million answers to random ones, which therefore lie in any segment. */
+export const threads: DataSet = {
+  name: "threads",
+  fields: { thread: "keyword", topic: "keyword", score: "integer", answer: "integer" },
+  related: {
+    properties: { link: { type: "join", relations: { question: "answer" } } },
+    document: ({ thread, topic, score, answer }) =>
+      answer ? { link: { name: "answer", parent: thread }, score } : { _id: thread, link: "question", topic },
+    tables: {
+      questions: "SELECT thread, topic FROM docs WHERE answer = 0",
+      answers: "SELECT thread, score FROM docs WHERE answer = 1",
+    },
+  },
+  create(scale: number): GeneratedData {
+    const questions = scaled(MILLION, scale);
+    const docs = questions * 6;
+    const random = seeded(4);
+    const columns = {
+      thread: keywords(docs, questions, (doc) => (doc % 6 === 0 ? doc / 6 : uniform(random, questions))),
+      topic: keywords(docs, TOPICS, () => uniform(random, TOPICS)),
+      score: numbers(new Uint8Array(docs), () => uniform(random, 200)),
+      answer: numbers(new Uint8Array(docs), (doc) => Number(doc % 6 !== 0)),
+    };
+    return { docs, columns };
+  },
+};
+
 export const flights: DataSet = {
   name: "flights",
   fields: { origin: "keyword", destination: "keyword", delay: "integer" },

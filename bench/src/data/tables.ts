@@ -76,7 +76,9 @@ async function encodeFile(job: Job, { parquet }: FileData): Promise<Written> {
 }
 
 async function writeCached(job: Job, data: GeneratedData): Promise<Written> {
-  const hash = createHash("sha1").update(JSON.stringify([LAYOUT_VERSION, job.dataSet.fields]));
+  const hash = createHash("sha1").update(
+    JSON.stringify([LAYOUT_VERSION, job.dataSet.fields, ...Object.values(job.dataSet.related?.tables ?? {})]),
+  );
   const terms: Tables["terms"] = {};
   for (const [field, column] of Object.entries(data.columns)) {
     hash.update(column.values).update(column.offsets ?? "");
@@ -109,6 +111,9 @@ async function write(job: Job, data: GeneratedData): Promise<void> {
   }
   appender.closeSync();
 
+  const { related } = job.dataSet;
+  for (const [table, query] of Object.entries(related?.tables ?? {})) await copy(job, table, query);
+  if (related) return;
   const list = columns.find(([, column]) => column.offsets)?.[0];
   await copy(job, "docs", list ? "SELECT rowid::INTEGER AS doc, * FROM docs" : "FROM docs");
   if (list) await copy(job, "pairs", `SELECT rowid::INTEGER AS doc, * REPLACE (unnest(${list}) AS ${list}) FROM docs`);

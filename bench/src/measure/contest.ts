@@ -2,7 +2,7 @@
 import type { Tables } from "../data/tables.js";
 import type { Database, Form, PeerName } from "../peers/peer.js";
 import type { LoadedIndex } from "../termwise.js";
-import { decodeKeys, findMismatch, type Row, rowsOfAggregations, rowsOfColumns } from "../workloads/rows.js";
+import { decodeKeys, findMismatch, type Row, rowsOfColumns, rowsOfResponse } from "../workloads/rows.js";
 import type { Workload } from "../workloads/workload.js";
 import { type Run, type Timing, timeInterleaved, timeOnce } from "./timing.js";
 
@@ -66,8 +66,7 @@ export async function contest(workload: Workload, contenders: Contenders, timeMs
       const first = await timeOnce(run);
       const firstMs = first.ms;
       // A warm query may take another path than the first, so both are checked.
-      for (const response of [first.value, await run()])
-        check(rowsOfAggregations(response.aggregations, workload.rows));
+      for (const response of [first.value, await run()]) check(rowsOfResponse(response, workload.rows));
       entrants.push({ run, record: (timing) => Object.assign(outcome, { termwise: { ...timing, firstMs } }) });
     } catch (error) {
       fail("termwise", error);

@@ -2,6 +2,7 @@ import type { Expr } from "nodejs-polars";
 import { logs, STATUSES } from "../data/data-sets.js";
 import { termOf } from "../data/generate.js";
 import * as frames from "./frames.js";
+import { hitWorkloads } from "./hits.js";
 import { report } from "./report.js";
 import { terms } from "./requests.js";
 import { bothDialects, type Packing, packedGroups } from "./sql.js";
@@ -246,4 +247,5 @@ export const moreWorkloads: Workload[] = [
     },
   },
   report,
+  ...hitWorkloads,
 ];

@@ -15,11 +15,15 @@ function at(source: unknown, path: string): unknown {
   return path.split(".").reduce((value, step) => (value as Record<string, unknown> | undefined)?.[step], source);
 }
 
-export function rowsOfAggregations(aggregations: unknown, { levels, values = [] }: RowShape): Row[] {
+export function rowsOfResponse(response: { aggregations: unknown }, { levels, values = [], hits }: RowShape): Row[] {
   const rows: Row[] = [];
   function visit(parent: unknown, depth: number, prefix: Row): void {
     if (depth === levels.length) {
-      rows.push([...prefix, ...values.map((path) => at(parent, path))]);
+      const row = [...prefix, ...values.map((path) => at(parent, path))];
+      if (!hits) rows.push(row);
+      else
+        for (const hit of at(parent, hits.at) as unknown[])
+          rows.push([...row, ...hits.fields.map((field) => at(hit, `_source.${field}`))]);
       return;
     }
     const buckets = at(parent, `${nameOf(levels[depth])}.buckets`) as { key: unknown; doc_count: number }[] | undefined;
@@ -31,13 +35,14 @@ export function rowsOfAggregations(aggregations: unknown, { levels, values = [] 
       visit(bucket, depth + 1, [...prefix, ...keys, bucket.doc_count]);
     }
   }
-  visit(aggregations, 0, []);
+  visit(response.aggregations ?? response, 0, []);
   return rows;
 }
 
 /** Replaces the codes in a peer's key columns by their terms. */
-export function decodeKeys(columns: Columns, { levels }: RowShape, terms: Tables["terms"]): Columns {
+export function decodeKeys(columns: Columns, { levels, values = [], hits }: RowShape, terms: Tables["terms"]): Columns {
   const dictionaries = levels.flatMap((level) => [...keysOf(level).map((field) => terms[field]), undefined]);
+  dictionaries.push(...values.map(() => undefined), ...(hits?.fields ?? []).map((field) => terms[field]));
   return columns.map((column, i) => {
     const dictionary = dictionaries[i];
     const decode = (cell: unknown): unknown => (Array.isArray(cell) ? cell.map(decode) : dictionary?.[Number(cell)]);

@@ -5,7 +5,7 @@ export type Polars = typeof polars.pl;
 
 export interface PolarsContext {
   pl: Polars;
-  table(name: "docs" | "pairs"): polars.LazyDataFrame;
+  table(name: string): polars.LazyDataFrame;
   collect(frame: polars.LazyDataFrame): polars.DataFrame;
 }
 
@@ -33,12 +33,14 @@ export interface RowShape {
   levels: Level[];
   /** Dotted paths into the innermost bucket. */
   values?: string[];
+  /** Hits at a dotted path in the innermost bucket, or in the response. Each gets a row, which ends in these fields. */
+  hits?: { at: string; fields: string[] };
 }
 
 export interface Workload extends PeerForms {
   name: string;
   dataSet: DataSet;
-  request: { query?: object; aggs: object };
+  request: { query?: object; aggs?: object; size?: number; sort?: unknown };
   rows: RowShape;
   /** The fields read, for a workload that is one pass over all documents. */
   scans?: string[];

@@ -34,14 +34,14 @@ export function levelsFor(
   table: Estimate & { atTop: boolean },
   tuning: Tuning,
 ): { levels: Level[]; ids: number } {
-  let ids = table.parents;
+  let ids = Math.max(1, table.parents);
   let free = table.atTop;
   const levels = specs.map((keys, index): Level => {
     free &&= index < specs.length - 1 && ids * keys.size <= MAX_IDS;
     const level = free
       ? { keys, hashed: false }
       : levelFor(keys, { parents: ids, rows: table.rows, bitsPerCell: 32 }, tuning);
-    ids = level.hashed ? Math.min(table.rows, ids * keys.size) : ids * keys.size;
+    ids = level.hashed ? Math.max(1, Math.min(table.rows, ids * keys.size)) : ids * keys.size;
     return level;
   });
   return { levels, ids };

@@ -7,6 +7,7 @@ import type { SearchScope } from "../scan/workspace.js";
 import { DOC_COUNT_COLUMN } from "../segment/chunk.js";
 import { sizeOf } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
+import { fetchKeys } from "./fetch-keys.js";
 import { type Input, type Progress, Round } from "./round.js";
 import { type Planned, RoundPlanner } from "./round-planner.js";
 import { HITS } from "./search-resources.js";
@@ -36,6 +37,7 @@ export class Rounds implements Progress {
   /** The final buckets of each aggregation, as its children see them, and the rows in them. */
   private readonly settled: Map<Aggregation, Parents & { rows: number }> = new Map();
   private readonly saved: Map<Aggregation, number[]> = new Map();
+  private readonly shown: Aggregation[] = [];
   private bucketCount: number = 0;
 
   constructor(execution: Execution, scope: SearchScope) {
@@ -63,6 +65,7 @@ export class Rounds implements Progress {
       }
       await Promise.all([...groups].map(([origin, aggregations]) => this.runRound(origin, aggregations)));
     }
+    await fetchKeys(this.execution, this.scope, this.shown);
   }
 
   parentsOf({ parent, docSet = HITS }: Aggregation): Parents & { rows: number } {
@@ -127,6 +130,7 @@ export class Rounds implements Progress {
     const rows = plan.arrange?.(selected) ?? selected;
     aggregation.result = rows;
     if (!isShown) return;
+    this.shown.push(aggregation);
     this.bucketCount += plan.single ? 0 : rowCount(rows);
     if (this.bucketCount > maxBuckets) throw tooManyBuckets({ maxBuckets, place: aggregation.place });
     this.execution.lease.charge(rowCount(rows) * RESPONSE_BYTES);

@@ -18,9 +18,18 @@ const docs = Array.from({ length: 24_000 }, (_, i) => ({
   host: `h${pick(700)}`,
   status: `s${pick(5)}`,
   n: pick(1000) - 300,
+  at: Date.UTC(2024, 2, 9) + i * 9000,
   x: pick(9) === 0 ? 0 : (random() - 0.4) * 1e4,
 }));
-const types = { tags: "keyword", user: "keyword", host: "keyword", status: "keyword", n: "integer", x: "double" };
+const types = {
+  tags: "keyword",
+  user: "keyword",
+  host: "keyword",
+  status: "keyword",
+  n: "integer",
+  x: "double",
+  at: "date",
+};
 const mappings = { properties: Object.fromEntries(Object.entries(types).map(([field, type]) => [field, { type }])) };
 
 const terms = (field, aggs?, options = {}) => ({ [field]: { terms: { field, ...options }, aggs } });
@@ -46,6 +55,17 @@ const REQUESTS = [
     { aggs: terms("host", { s: { stats: { field: "x" } } }, { order: { "s.max": "desc" } }) },
   ],
   ["a counted background", { query: half, aggs: { s: { significant_terms: { field: "user" } } } }],
+  [
+    "zones in one bucket",
+    {
+      aggs: {
+        d: {
+          date_histogram: { field: "at", calendar_interval: "day", time_zone: "America/New_York" },
+          aggs: terms("status"),
+        },
+      },
+    },
+  ],
 ] as const;
 
 const expected = new Map();
@@ -97,4 +117,23 @@ describe.each([
       }, 20_000);
     },
   );
+});
+
+test("a large response has the right keys, with a missing one among them", async () => {
+  const engine = new Engine({ threads: 2, maxBuckets: 100_000 });
+  const index = await engine.createIndex("large");
+  const keys = Array.from(
+    { length: 70_000 },
+    (_, i) => `${String(i).padStart(5, "0")}${i % 7 === 0 ? " and a longer end" : ""}${i === 69_000 ? "é" : ""}`,
+  );
+  for (const remainder of [0, 1, 2]) {
+    await index.add([{}, ...keys.filter((_, i) => i % 3 === remainder).map((key) => ({ key }))]);
+    await index.refresh();
+  }
+  const { aggregations } = await index.search({
+    size: 0,
+    aggs: { all: { terms: { field: "key", size: 100_000, missing: "5", order: { _key: "asc" } } } },
+  });
+  await engine.close();
+  expect(aggregations.all.buckets.map(({ key }) => key).join()).toBe([...keys, "5"].sort().join());
 });

@@ -7,6 +7,7 @@ import { regexpAutomaton } from "../../text/automaton/index.js";
 import type { AggregationContext } from "../definition.js";
 import { fanOutOf } from "./field-options.js";
 import { testsOf } from "./include-exclude.js";
+import { TermTexts } from "./term-texts.js";
 import type { ValueOptions, ValueSource } from "./value-source.js";
 
 /** Keys that are global ordinals. Only those of the buckets that survive are ever turned into text. */
@@ -27,7 +28,6 @@ export function termSource(field: TermField, context: AggregationContext, option
   });
   // Any test rules out the shortcuts that take counts from the dictionaries, which know of no frequency filter.
   if (field.definition.fielddata_frequency_filter) tests.exclude ??= termList([]);
-  const texts = new Map<number, string>();
   let keys: TermKeys | undefined;
 
   const spec = (): TermKeys => {
@@ -45,6 +45,8 @@ export function termSource(field: TermField, context: AggregationContext, option
     return field.decode(ordinals.get().term(missing?.gap && key > missing.key ? key - 1 : key));
   };
 
+  const texts = new TermTexts(field, decode);
+
   return {
     field,
     kind: "s",
@@ -52,12 +54,16 @@ export function termSource(field: TermField, context: AggregationContext, option
     fanOut: fanOutOf(field, context, missingTerm !== undefined),
     print: undefined,
     value(key) {
-      let text = texts.get(key as number);
-      if (text === undefined) {
-        text = decode(key as number);
-        texts.set(key as number, text);
-      }
-      return text;
+      const text = texts.get(key as number);
+      return key === spec().missing?.key ? decode(key) : text;
+    },
+    async fetch(rows, spell) {
+      const { missing, size } = spec();
+      const last = ordinals.get().map.valueCount - 1;
+      // The key of a `missing` that no document has gets a neighbour's term, which `value` never shows.
+      const globalOrds = (own: Uint32Array): Uint32Array =>
+        missing?.gap ? own.map((key) => Math.min(last, key > missing.key ? key - 1 : key)) : own;
+      if (last >= 0) await texts.fetch(rows as Uint32Array, size, (own) => spell(ordinals.index, globalOrds(own)));
     },
     locate(value) {
       const { missing } = spec();

@@ -7,6 +7,7 @@ import { type FieldOptions, fieldOf } from "./field-options.js";
 import type { IncludeExclude } from "./include-exclude.js";
 import { numberKeySource } from "./number-key-source.js";
 import { termSource } from "./term-source.js";
+import type { Spell } from "./term-texts.js";
 
 /** Keys that are the values of a field, of any type. */
 export interface ValueSource extends KeySource {
@@ -15,6 +16,8 @@ export interface ValueSource extends KeySource {
   kind: "s" | "l" | "ul" | "d";
   /** An integer past 2^53 is a bigint. */
   value(key: KeyArray[number]): string | number | bigint;
+  /** Gets ready for `value` to be called with these keys. */
+  fetch?(keys: KeyArray, spell: Spell): Promise<void>;
   /** How a date, a boolean or a number with a `format` prints. */
   print: ((value: number | bigint) => string) | undefined;
   /** The first key whose value is not before this one, and whether it is that very value. */

@@ -1,8 +1,10 @@
 import { sortableKey } from "../../mapping/numbers.js";
 import { NONE } from "../../memory/kernels.js";
 import { type Batch, type Emit, Picker, parentsAt } from "../../scan/batch.js";
-import { NumberReader } from "../../scan/number-reader.js";
-import type { Workspace } from "../../scan/workspace.js";
+import { isSafe, NumberReader } from "../../scan/number-reader.js";
+import { columnOf, type Workspace } from "../../scan/workspace.js";
+import { ZONE_VALUES } from "../../segment/layout.js";
+import type { Column } from "../../segment/segment.js";
 import { type IntervalKeys, isWide, type PieceKeys } from "../specs.js";
 import { type KeyReader, RepeatFilter } from "./key-reader.js";
 
@@ -17,6 +19,10 @@ function keeping(space: Workspace, spec: PieceKeys): (emit: Emit) => Emit {
     picker.filter((keys, _rows, count) => space.kernels.longRangeBits(keys, count, first, last, picker.mask), emit);
 }
 
+function hasPlainZones(column: Column, { field }: PieceKeys): boolean {
+  return !column.starts && !column.present && column.encoding !== 8 && field.reading === "plain" && isSafe(column);
+}
+
 /** The bucket of a histogram that each value falls in. */
 export function pieceKeyReader(space: Workspace, spec: PieceKeys): KeyReader {
   const wide = isWide(spec);
@@ -27,6 +33,20 @@ export function pieceKeyReader(space: Workspace, spec: PieceKeys): KeyReader {
   const spans = spec.spans ? space.scratch.copy(spec.spans) : 0;
   const parents = spans && space.buffer(4);
   const out = space.buffer(8);
+  const ends = space.scratch.alloc(32);
+  const firsts = spec.pieces.subarray((spec.pieces.length / 4) * 3);
+  const ascends = firsts.every((first, i) => i === 0 || first >= firsts[i - 1]);
+
+  /** Data in time order has whole zones in one bucket, which their least and greatest value tell without reading the rest. */
+  const sharedIndex = ({ zones, base }: Column, { docs, first, count }: Batch): number | undefined => {
+    const { f64, u32 } = space.arena;
+    const zone = Math.floor(first / ZONE_VALUES);
+    if (docs || !ascends || first + count > (zone + 1) * ZONE_VALUES) return undefined;
+    for (const end of [0, 1]) f64[(ends >>> 3) + end] = f64[(zones >>> 3) + zone * 2 + end] + Number(base);
+    space.kernels.pieceIndexes(ends, 2, pieces, spec.pieces.length / 4, 0, 0, false, out);
+    return u32[out >>> 2] === u32[(out >>> 2) + 1] ? u32[out >>> 2] : undefined;
+  };
+
   return {
     open: (visit, emit) =>
       repeats.open(visit, spec.field.column, keep(emit), (next) => {
@@ -37,9 +57,14 @@ export function pieceKeyReader(space: Workspace, spec: PieceKeys): KeyReader {
           next(out, rows, count);
         };
         const read = reader.openDoubles(visit, index, spec.missing);
+        const column = columnOf(visit, spec.field.column);
+        const zoned = column && !spans && !wide && hasPlainZones(column, spec) ? column : undefined;
         return (batch) => {
           current = batch;
-          read(batch);
+          const shared = zoned && sharedIndex(zoned, batch);
+          if (shared === undefined) return read(batch);
+          space.kernels.fill32(out, shared, batch.count);
+          next(out, 0, batch.count);
         };
       }),
   };

@@ -5,7 +5,7 @@ import type { LocalCounts } from "./segment-counts.js";
 import type { TermKeys } from "./specs.js";
 
 /** A stretch of global ordinals whose counts stay in the cache while every segment adds to them. */
-const STRETCH = 2 ** 15;
+const STRETCH = 2 ** 13;
 
 /** The counts of `count` global ordinals, from `first` on. */
 interface Cells {

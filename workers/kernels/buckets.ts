@@ -28,9 +28,16 @@ export function spreadMap(parentMap: usize, parentCount: u32, size: u32, out: us
 
 /** Sends each id through a mapping of [from, to): by `map`, or else to id - from. Others become NONE. */
 export function mapIds(ids: usize, count: u32, from: u32, to: u32, map: usize, out: usize): void {
+  if (map === 0) {
+    for (let i: u32 = 0; i < count; i++) {
+      const index = get<u32>(ids, i) - from;
+      set<u32>(out, i, index | -u32(index >= to - from));
+    }
+    return;
+  }
   for (let i: u32 = 0; i < count; i++) {
     const index = get<u32>(ids, i) - from;
-    set<u32>(out, i, index >= to - from ? NONE : map ? get<u32>(map, index) : index);
+    set<u32>(out, i, index >= to - from ? NONE : get<u32>(map, index));
   }
 }
 

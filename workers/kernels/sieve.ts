@@ -76,28 +76,55 @@ function isKey(keys: usize, keyCount: u32, value: u32): u32 {
   return u32(v128.any_true(equal));
 }
 
-function listKeys<T>(values: usize, from: u32, to: u32, filter: usize, keyCount: u32, out: usize, capacity: u32): u32 {
+/** A bit for each of 16 values whose nibbles all belong to keys of one group. */
+function likelyKeys<T>(at: usize, first: v128, second: v128, third: v128, fourth: v128): u64 {
+  let groups: v128;
+  if (sizeof<T>() === 1) groups = inline.always(groupsOf(v128.load(at), first, second));
+  else {
+    const byte = i16x8.splat(255);
+    const front = inline.always(lowHalves<T>(at));
+    const back = inline.always(lowHalves<T>(at + sizeof<T>() * 8));
+    const lows = i8x16.narrow_i16x8_u(v128.and(front, byte), v128.and(back, byte));
+    const highs = i8x16.narrow_i16x8_u(i16x8.shr_u(front, 8), i16x8.shr_u(back, 8));
+    groups = v128.and(inline.always(groupsOf(lows, first, second)), inline.always(groupsOf(highs, third, fourth)));
+  }
+  return u64(i8x16.bitmask(i8x16.eq(groups, i8x16.splat(0))) ^ 0xffff);
+}
+
+function listLikely<T>(values: usize, from: u32, to: u32, filter: usize, out: usize, capacity: u32): u32 {
   const first = v128.load(filter);
   const second = v128.load(filter, 16);
   const third = v128.load(filter, 32);
   const fourth = v128.load(filter, 48);
-  const byte = i16x8.splat(255);
   let found: u32 = 0;
-  for (let position = from; position < to; position += 16) {
+  for (let position = from; position < to && found < capacity; position += 32) {
     const at = values + position * sizeof<T>();
-    let groups: v128;
-    if (sizeof<T>() === 1) groups = inline.always(groupsOf(v128.load(at), first, second));
-    else {
-      const front = inline.always(lowHalves<T>(at));
-      const back = inline.always(lowHalves<T>(at + sizeof<T>() * 8));
-      const lows = i8x16.narrow_i16x8_u(v128.and(front, byte), v128.and(back, byte));
-      const highs = i8x16.narrow_i16x8_u(i16x8.shr_u(front, 8), i16x8.shr_u(back, 8));
-      groups = v128.and(inline.always(groupsOf(lows, first, second)), inline.always(groupsOf(highs, third, fourth)));
-    }
-    if (!v128.any_true(groups)) continue;
-    for (let likely = i8x16.bitmask(i8x16.ne(groups, i8x16.splat(0))); likely !== 0; likely &= likely - 1) {
-      const each = position + ctz(likely);
-      if (each >= to || found === capacity) return found;
+    let likely = inline.always(likelyKeys<T>(at, first, second, third, fourth));
+    likely |= inline.always(likelyKeys<T>(at + sizeof<T>() * 16, first, second, third, fourth)) << 16;
+    if (to - position < 32) likely &= (u64(1) << u64(to - position)) - 1;
+    let next = out + found * 4;
+    found += u32(popcnt(likely));
+    // Three at a time, whether they are there or not, so that the loop's exit is predictable.
+    do {
+      store<u32>(next, position + u32(ctz(likely)));
+      likely &= likely - 1;
+      store<u32>(next, position + u32(ctz(likely)), 4);
+      likely &= likely - 1;
+      store<u32>(next, position + u32(ctz(likely)), 8);
+      likely &= likely - 1;
+      next += 12;
+    } while (likely !== 0 && next < out + capacity * 4);
+  }
+  return min(found, capacity);
+}
+
+function listKeys<T>(values: usize, from: u32, to: u32, filter: usize, keyCount: u32, out: usize, capacity: u32): u32 {
+  let found: u32 = 0;
+  for (let position = from; position < to && found < capacity; ) {
+    const end = found + listLikely<T>(values, position, to, filter, out + found * 4, capacity - found);
+    position = end < capacity ? to : get<u32>(out, end - 1) + 1;
+    for (let i = found; i < end; i++) {
+      const each = get<u32>(out, i);
       set<u32>(out, found, each);
       found += inline.always(isKey(filter + 64, keyCount, get<T>(values, each)));
     }

@@ -3,6 +3,8 @@ import type { Address } from "../../memory/kernels.js";
 import type { Workspace } from "../../scan/workspace.js";
 import type { QuantilesSpec } from "../specs.js";
 
+const SAMPLE = 512;
+
 /** Order statistics of one bucket's values, which it reorders. Each is found by quickselect, without a full sort. */
 export class OrderStatistics {
   private readonly space: Workspace;
@@ -78,6 +80,20 @@ export class OrderStatistics {
     });
   }
 
+  /** A value a little past the wanted one, by a sample, so that one cut leaves it near the end of the smaller side. */
+  private pivotNear(place: number, low: number, high: number): number {
+    const { f64 } = this.space.arena;
+    const step = (high - low) / SAMPLE;
+    const sample = Float64Array.from(
+      { length: SAMPLE },
+      (_, i) => f64[(this.values >>> 3) + low + Math.floor(i * step)],
+    ).sort();
+    const rank = (place - low) / step;
+    return sample[
+      Math.floor(rank + (rank < SAMPLE / 2 ? 1 : -1) * (1 + Math.sqrt(Math.min(rank, SAMPLE - rank)) * 1.5))
+    ];
+  }
+
   private nth(place: number): number {
     const { space, values, cuts } = this;
     const { kernels } = space;
@@ -89,7 +105,7 @@ export class OrderStatistics {
       space.checkCancelled();
       const next = cuts.findIndex((cut) => cut > place);
       const [low, high] = [cuts[next - 1], cuts[next]];
-      const pivot = kernels.pivotValue(values, low, high);
+      const pivot = high - low > SAMPLE * 16 ? this.pivotNear(place, low, high) : kernels.pivotValue(values, low, high);
       let cut = kernels.partitionValues(values, low, high, pivot, false);
       if (cut === low) {
         // The pivot is the least value, so its copies come first.

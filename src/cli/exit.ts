@@ -8,8 +8,10 @@ export const EXIT = {
   noInput: 66,
   unavailable: 69,
   internal: 70,
+  cannotCreate: 73,
   inputOutput: 74,
   busy: 75,
+  noPermission: 77,
   interrupted: 130,
 } as const;
 

@@ -5,6 +5,7 @@ import { escapeControls } from "../errors.js";
 import { addFields } from "./commands/fields.js";
 import { addIndex } from "./commands/index.js";
 import { addSearch } from "./commands/search.js";
+import { addServe } from "./commands/serve.js";
 import { addTerms } from "./commands/terms.js";
 import { EXIT, reportFailure } from "./exit.js";
 
@@ -30,7 +31,7 @@ Examples:
 Exit codes: 64 usage, 65 bad data, 66 no such input, 70 internal, 74 input/output.`,
   );
 
-for (const add of [addTerms, addSearch, addFields, addIndex]) add(program);
+for (const add of [addTerms, addSearch, addFields, addIndex, addServe]) add(program);
 
 try {
   await program.parseAsync();

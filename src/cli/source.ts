@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { Engine } from "../engine/engine.js";
+import type { EngineOptions } from "../engine/engine-options.js";
 import type { Index } from "../engine/index-handle.js";
 import { quote, TermwiseError } from "../errors.js";
 import { READ_OPTIONS, type ReadOptions } from "../ingest/load-options.js";
@@ -36,14 +37,22 @@ function isSmall(files: readonly string[]): boolean {
   return sizes.reduce((sum, size) => sum + size, 0) <= SMALL_BYTES;
 }
 
+export function engineOptions({
+  threads,
+  memoryLimit,
+  maxBuckets,
+  data,
+}: SourceOptions & { data?: string }): EngineOptions {
+  return { threads, memoryLimit: Number(memoryLimit) || memoryLimit, maxBuckets, dataDir: data };
+}
+
 /** Runs `action` with an engine, and with a signal that Ctrl-C aborts. A second Ctrl-C ends the process at once. */
 export async function withEngine(
   files: readonly string[],
   options: SourceOptions & { data?: string },
   action: (engine: Engine, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
-  const { threads = isSmall(files) ? 0 : undefined, memoryLimit, maxBuckets, data: dataDir } = options;
-  const engine = new Engine({ threads, memoryLimit: Number(memoryLimit) || memoryLimit, maxBuckets, dataDir });
+  const engine = new Engine(engineOptions({ threads: isSmall(files) ? 0 : undefined, ...options }));
   const controller = new AbortController();
   process.once("SIGINT", () => controller.abort(new Failure(EXIT.interrupted, "interrupted")));
   try {

@@ -4,15 +4,16 @@ import { IndexMappings } from "../mapping/index-mappings.js";
 import { type MappingData, parseMappings } from "../mapping/parse-mappings.js";
 import { Heap } from "../memory/heap.js";
 import { Pool } from "../pool/pool.js";
-import { check, options, suggestion } from "../schema.js";
+import { check, list, options, suggestion, text } from "../schema.js";
 import type { Runtime } from "../search/searchable.js";
 import type { DataFolder } from "../store/data-folder.js";
-import type { Mappings } from "../types/index.js";
+import type { Mappings, SearchRequest, SearchResponse } from "../types/index.js";
 import { readSegments } from "./committer.js";
 import { type EngineOptions, parseEngineOptions } from "./engine-options.js";
 import { IndexCore, type IndexState } from "./index-core.js";
-import { Index } from "./index-handle.js";
-import { checkIndexName, isIndexName } from "./index-name.js";
+import { Index, type SearchOptions, searchOptions } from "./index-handle.js";
+import { checkIndexName, expandNames, isIndexName } from "./index-name.js";
+import { JoinedIndexes } from "./multi-search.js";
 import { Searcher } from "./searcher.js";
 import { type IndexSettings, parseSettings } from "./settings.js";
 
@@ -27,8 +28,11 @@ const CLOSED = "the engine is closed";
 
 /** Indexes, with the threads and the memory that they share. An idle engine does not keep the process alive. */
 export class Engine {
-  private readonly runtime: Runtime;
-  private readonly searcher: Searcher;
+  /** @internal */
+  readonly runtime: Runtime;
+  /** @internal */
+  readonly searcher: Searcher;
+  private readonly joined: Map<string, JoinedIndexes> = new Map();
   private readonly dataDir: string | undefined;
   private readonly indexes: Map<string, Index> = new Map();
   /** The last call that is under way for each name. */
@@ -87,6 +91,7 @@ export class Engine {
       const core = this.indexes.get(name)?.core;
       this.indexes.delete(name);
       await core?.stop("index_not_found_exception", `the index ${quote(name)} was deleted`);
+      for (const joined of this.joined.values()) if (core && joined.members.includes(core)) joined.drop();
       await core?.publisher.close();
       await data?.remove(name);
     });
@@ -96,6 +101,35 @@ export class Engine {
   async listIndexes(): Promise<string[]> {
     this.checkOpen();
     return this.inTurn("", (data) => this.names(data));
+  }
+
+  /** Searches several indexes as one, exactly. A name may be a pattern such as `logs-*`, and `-name` leaves one out. */
+  async search<const Request extends SearchRequest>(
+    names: string | readonly string[],
+    request?: Request,
+    options: SearchOptions = {},
+  ): Promise<SearchResponse<Request>> {
+    const { signal } = check(searchOptions, options, "options", "illegal_argument_exception");
+    const wanted = check(
+      list(text),
+      typeof names === "string" ? [names] : names,
+      "names",
+      "illegal_argument_exception",
+    );
+    const known = wanted.some((name) => /\*|_all/.test(name)) ? await this.listIndexes() : [];
+    const indexes = await Promise.all(
+      expandNames(wanted, known).map((name) => this.indexes.get(name) ?? this.openIndex(name)),
+    );
+    if (indexes.length === 1) return indexes[0].search(request, options);
+    this.checkOpen();
+    const members = indexes.map(({ core }) => core);
+    const key = members.map(({ name }) => name).join();
+    const target = this.joined.get(key) ?? new JoinedIndexes(this.runtime, members, () => this.joined.delete(key));
+    const run = (): Promise<unknown> => {
+      this.joined.set(key, target);
+      return this.searcher.search(target, request ?? {}, signal);
+    };
+    return members.reduce((inner, member) => () => member.visit(inner), run)() as Promise<SearchResponse<Request>>;
   }
 
   /** Waits for the calls under way and commits. Then it frees the workers, the memory and the lock, even if that failed. */
@@ -116,6 +150,7 @@ export class Engine {
     // Those calls may have opened more.
     await stop();
     await this.searcher.drain();
+    for (const joined of this.joined.values()) joined.drop();
     const commits = await Promise.allSettled(cores().map((core) => core.commit()));
     await Promise.all(cores().map((core) => core.publisher.close()));
     this.indexes.clear();

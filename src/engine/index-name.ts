@@ -1,4 +1,5 @@
 import { quote, TermwiseError } from "../errors.js";
+import { fitsPattern } from "../hits/patterns.js";
 
 const MAX_NAME_BYTES = 255;
 
@@ -20,4 +21,17 @@ export function isIndexName(name: string): boolean {
 export function checkIndexName(name: unknown): void {
   const fault = faultOf(name);
   if (fault) throw new TermwiseError("invalid_index_name_exception", `the index name ${quote(name)} ${fault}`);
+}
+
+/** The names that a list of names and patterns stands for, in order. `-` in front takes matching ones out again. */
+export function expandNames(wanted: readonly string[], known: readonly string[]): string[] {
+  const names = new Set<string>();
+  for (const entry of wanted.flatMap((each) => each.split(","))) {
+    const pattern = entry === "_all" ? "*" : entry;
+    if (pattern.startsWith("-")) for (const name of names) fitsPattern(pattern.slice(1), name) && names.delete(name);
+    else
+      for (const name of pattern.includes("*") ? known.filter((each) => fitsPattern(pattern, each)) : [pattern])
+        names.add(name);
+  }
+  return [...names].sort();
 }

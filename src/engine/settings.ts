@@ -41,8 +41,13 @@ function flatten(settings: object, prefix: string, depth: number): [string, unkn
   );
 }
 
+/** Settings under their dotted names. */
+export function flattenSettings(input: unknown): [name: string, value: unknown][] {
+  return flatten(check(anyObject, input, "settings"), "", 0);
+}
+
 export function parseSettings(input: unknown): Settings {
-  const flat = Object.fromEntries(flatten(check(anyObject, input, "settings"), "", 0));
+  const flat = Object.fromEntries(flattenSettings(input));
   const settings = check(schema, flat, "settings", "illegal_argument_exception");
   refreshMillis(settings);
   return settings;

@@ -81,7 +81,10 @@ type Counted<Sub> = { doc_count: number } & Sub;
 
 export interface HitAggregations<Sub> {
   top_hits: { options: HitOptions; result: { hits: Hits } };
-  top_metrics: { options: { metrics: OneOrMany<{ field: string }>; sort: Sort; size?: number }; result: TopMetrics };
+  top_metrics: {
+    options: { metrics: OneOrMany<{ field: string; missing?: FieldValue }>; sort: Sort; size?: number };
+    result: TopMetrics;
+  };
   nested: { options: { path: string }; result: Counted<Sub> };
   reverse_nested: { options: { path?: string }; result: Counted<Sub> };
   /** `type` names the child, in both. */

@@ -204,3 +204,18 @@ test("pipelines read top_metrics as numbers, and typed keys come after them", as
     "simple_value#sum": { value: 7 },
   });
 });
+
+test("top_metrics shows and orders by the missing value of a document without one", async () => {
+  const index = await make({}, [
+    { k: "a", n: 1, x: 5, s: "p" },
+    { k: "b", n: 2 },
+  ]);
+  const metrics = [{ field: "x", missing: 9 }, { field: "s", missing: "none" }, { field: "unmapped" }];
+  const aggs = {
+    k: { terms: { field: "k", order: { "m.x": "desc" } }, aggs: { m: { top_metrics: { metrics, sort: "n" } } } },
+  };
+  expect((await index.search({ aggs })).aggregations.k.buckets.map(({ m }) => m.top[0].metrics)).toEqual([
+    { x: 9, s: "none", unmapped: null },
+    { x: 5, s: "p", unmapped: null },
+  ]);
+});

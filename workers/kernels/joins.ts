@@ -51,6 +51,17 @@ export function linkOnce(table: usize, ords: usize, buckets: usize, count: u32):
   return true;
 }
 
+function narrowLinks<T>(table: usize, ords: usize, count: u32, out: usize): void {
+  for (let i: u32 = 0; i < count; i++) set<T>(out, i, <T>(get<u32>(table, get<u32>(ords, i)) + 1));
+}
+
+/** Writes the bucket + 1 of each ordinal, which is 0 for NONE, in `width` bytes. */
+export function copyLinks(table: usize, ords: usize, count: u32, width: i32, out: usize): void {
+  if (width === 1) narrowLinks<u8>(table, ords, count, out);
+  else if (width === 2) narrowLinks<u16>(table, ords, count, out);
+  else narrowLinks<u32>(table, ords, count, out);
+}
+
 /** Puts each bucket at its ordinal's next place. */
 export function linkMany(next: usize, ords: usize, buckets: usize, count: u32, out: usize): void {
   for (let i: u32 = 0; i < count; i++) {

@@ -33,7 +33,7 @@ export interface HitsSpec {
   /** Only documents whose criteria come after these count. */
   after?: BigInt64Array;
   /** Outputs are the bucket's number of documents, and then the least value that its best one has in each of these. */
-  measures: NumberSpec[];
+  measures: (NumberSpec & { missing: number })[];
 }
 
 /** Each parent bucket's hits, best first. */

@@ -107,7 +107,7 @@ export class HitsCollector implements Collector<HitsState> {
     if (output === 0)
       return void measureEach(space, ids, count, out, (id) => u32[(this.state.counts.address >>> 2) + id]);
     const { starts, records } = this.finish();
-    const { column, reading } = this.spec.measures[output - 1];
+    const { column, reading, missing } = this.spec.measures[output - 1];
     const readers: DocValues[] = [];
     measureEach(space, ids, count, out, (id) => {
       if (!(starts[id] < starts[id + 1])) return NaN;
@@ -115,7 +115,7 @@ export class HitsCollector implements Collector<HitsState> {
       const segment = u32[position + 1];
       readers[segment] ??= new DocValues(space.segment(segment), column);
       const [value] = readers[segment].numbers(u32[position]);
-      if (value === undefined || reading === "plain") return Number(value);
+      if (value === undefined || reading === "plain") return Number(value ?? missing);
       return Number(reading === "nanos" ? BigInt(value) / NANOS_PER_MILLI : BigInt(value) + UNSIGNED_BIAS);
     });
   }

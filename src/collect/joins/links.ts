@@ -5,7 +5,7 @@ import { sumOf } from "../../memory/arrays.js";
 import { type Address, NONE } from "../../memory/kernels.js";
 import { Scratch } from "../../memory/scratch.js";
 import { type Batch, docsAt, type Emit, gather, Picker, type Sink } from "../../scan/batch.js";
-import type { Memo, Visit, Workspace } from "../../scan/workspace.js";
+import { columnOf, type Memo, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { Collector } from "../collector.js";
 import { KeyChain } from "../key-chain.js";
 import { TermKeyReader } from "../keys/term-keys.js";
@@ -117,12 +117,50 @@ function buildTable(space: Workspace, { ids: { size }, pages, bucketCount }: Lin
   kernels.distinctLinks(starts, size, runs, space.scratch.filled(bucketCount * 4, 0xff));
 }
 
+/** Copying this many links in order costs about as much as one row's two look-ups at random. */
+const LINKS_PER_ROW = 4;
+
+/**
+ * The fast way, where each id has one bucket and the rows are many. It copies the table into a segment's own ordinals,
+ * as narrow as the buckets allow, so that a row costs one look-up in an array that stays in the cache.
+ */
+function segmentLinks(
+  space: Workspace,
+  { ids, bucketCount }: LinkedKeys,
+  table: Memo,
+): (visit: Visit, emit: Emit) => Sink | undefined {
+  const { kernels } = space;
+  const local = space.memo();
+  const buffer = space.buffer(4);
+  const width = bucketCount < 2 ** 8 ? 1 : bucketCount < 2 ** 16 ? 2 : 4;
+  return (visit, emit) => {
+    const column = columnOf(visit, ids.column);
+    const { size, deltas } = space.scope.maps[ids.map].parts[visit.index];
+    if (table.segment !== ONE_BUCKET_EACH || !column || column.starts || visit.rows * LINKS_PER_ROW < size)
+      return undefined;
+    if (space.renew(local, visit, (size + 1) * width)) {
+      kernels.fillBytes(local.address, 0, width);
+      space.eachBlock(size, (from, count) => {
+        if (deltas) kernels.unpackOrds(deltas, from, from + count, buffer);
+        else kernels.sequence(buffer, from, count);
+        kernels.copyLinks(table.address, buffer, count, width, local.address + (from + 1) * width);
+      });
+    }
+    return ({ docs, first, count }) => {
+      kernels.readOrds(column.values, column.width, docs, first, count, 0, buffer);
+      kernels.readOrds(local.address, width, buffer, 0, count, -1, buffer);
+      emit(buffer, 0, count);
+    };
+  };
+}
+
 /** The second pass: sends documents that are in no bucket yet to those of their relatives. */
 export function followLinks(space: Workspace, spec: LinkedKeys): Move {
   const { kernels } = space;
   const { u32 } = space.arena;
   const reader = new TermKeyReader(space, spec.ids);
   const table = space.memo();
+  const openLocal = segmentLinks(space, spec, table);
   const picker = new Picker(space, 4);
   const [buckets, docs, rows] = [space.buffer(4), space.buffer(4), space.buffer(4)];
   const cursor = space.scratch.alloc(8);
@@ -144,7 +182,8 @@ export function followLinks(space: Workspace, spec: LinkedKeys): Move {
         pass(gather(space, runs, buckets, found, buckets), from ? gather(space, from, rows, found, rows) : rows, found);
       }
     };
-    const read = reader.open(visit, table.segment === ONE_BUCKET_EACH ? toOne : toSeveral);
+    const read =
+      openLocal(visit, passLinked) ?? reader.open(visit, table.segment === ONE_BUCKET_EACH ? toOne : toSeveral);
     return (input) => {
       batch = input;
       read(input);

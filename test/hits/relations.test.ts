@@ -96,6 +96,29 @@ describe("join", () => {
       expect((await index.search(request)).aggregations.down).toMatchObject({ doc_count: 0, k: { buckets: [] } });
   });
 
+  test.each([3, 300, 70_000])(
+    "70,000 parents in %i buckets find their children",
+    async (size) => {
+      const ids = Array.from({ length: 70_000 }, (_, n) => n);
+      const answers = (every) =>
+        ids.filter((n) => n % every === 0).map((n) => ({ link: { name: "answer", parent: n }, n }));
+      const index = await make(
+        mappings,
+        [...ids.map((n) => ({ _id: n, link: "question", group: n % size })), ...answers(1)],
+        answers(2),
+      );
+      const down = { children: { type: "answer" }, aggs: { sum: { sum: { field: "n" } } } };
+      const { aggregations } = await index.search({
+        size: 0,
+        aggs: { groups: { terms: { field: "group", size, order: { _key: "asc" } }, aggs: { down } } },
+      });
+      const sums = Array(size).fill(0);
+      for (const n of ids) sums[n % size] += n % 2 === 0 ? n * 2 : n;
+      expect(aggregations.groups.buckets.map((bucket) => bucket.down.sum.value)).toEqual(sums);
+    },
+    30_000,
+  );
+
   test("relations can be added", async () => {
     const index = await make(mappings, [{ _id: "1", link: "question" }]);
     await index.putMapping(joining({ question: "comment" }));

@@ -3,7 +3,7 @@ import { Engine, type Index, type Mappings } from "../../src/index.js";
 
 /** Makes indexes in an engine that is closed after the file's tests. Each list of documents becomes a segment. */
 export function indexMaker(): (mappings: Mappings, ...segments: object[][]) => Promise<Index> {
-  const engine = new Engine({ threads: 1 });
+  const engine = new Engine({ threads: 1, maxBuckets: 100_000 });
   let count = 0;
   afterAll(() => engine.close());
   return async (mappings, ...segments) => {

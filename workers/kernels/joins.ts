@@ -39,27 +39,82 @@ export function rehashPairs(old: usize, oldSlots: u32, slots: usize, mask: u32):
   }
 }
 
-/** Gives each ordinal its bucket, in a table that starts as all NONE. Returns false if one has two buckets. */
-export function linkOnce(table: usize, ords: usize, buckets: usize, count: u32): bool {
-  for (let i: u32 = 0; i < count; i++) {
-    const ord = get<u32>(ords, i);
-    const bucket = get<u32>(buckets, i);
-    const before = get<u32>(table, ord);
-    if (before !== NONE && before !== bucket) return false;
-    set<u32>(table, ord, bucket);
+// A table of links has each ordinal's bucket + 1, or 0 for none, in as few bytes as hold that.
+
+function linkAll<T>(table: usize, ords: usize, buckets: usize, count: u32): void {
+  for (let i: u32 = 0; i < count; i++) set<T>(table, get<u32>(ords, i), <T>(get<u32>(buckets, i) + 1));
+}
+
+/** Gives each ordinal its bucket, or the last of them. */
+export function setLinks(table: usize, width: i32, ords: usize, buckets: usize, count: u32): void {
+  if (width === 1) linkAll<u8>(table, ords, buckets, count);
+  else if (width === 2) linkAll<u16>(table, ords, buckets, count);
+  else linkAll<u32>(table, ords, buckets, count);
+}
+
+/** The number of ordinals with a bucket, in a table of whole vectors. */
+export function countLinks(table: usize, width: i32, bytes: u32): u32 {
+  const zero = i32x4.splat(0);
+  let linkBytes: u32 = 0;
+  for (let at = table; at < table + bytes; at += 16) {
+    const links = v128.load(at);
+    const linked = width === 1 ? i8x16.ne(links, zero) : width === 2 ? i16x8.ne(links, zero) : i32x4.ne(links, zero);
+    linkBytes += popcnt(i8x16.bitmask(linked));
   }
-  return true;
+  return linkBytes / width;
 }
 
-function narrowLinks<T>(table: usize, ords: usize, count: u32, out: usize): void {
-  for (let i: u32 = 0; i < count; i++) set<T>(out, i, <T>(get<u32>(table, get<u32>(ords, i)) + 1));
+function copyAll<T>(table: usize, ords: usize, count: u32, out: usize): void {
+  for (let i: u32 = 0; i < count; i++) set<T>(out, i, get<T>(table, get<u32>(ords, i)));
 }
 
-/** Writes the bucket + 1 of each ordinal, which is 0 for NONE, in `width` bytes. */
-export function copyLinks(table: usize, ords: usize, count: u32, width: i32, out: usize): void {
-  if (width === 1) narrowLinks<u8>(table, ords, count, out);
-  else if (width === 2) narrowLinks<u16>(table, ords, count, out);
-  else narrowLinks<u32>(table, ords, count, out);
+export function copyLinks(table: usize, width: i32, ords: usize, count: u32, out: usize): void {
+  if (width === 1) copyAll<u8>(table, ords, count, out);
+  else if (width === 2) copyAll<u16>(table, ords, count, out);
+  else copyAll<u32>(table, ords, count, out);
+}
+
+/** For each of the 16 sets of four lanes, the bytes that move those lanes to the front of a vector. */
+export function compactionTable(out: usize): void {
+  for (let lanes: u32 = 0; lanes < 16; lanes++) {
+    let at = out + lanes * 16;
+    for (let rest = lanes; rest !== 0; rest &= rest - 1) {
+      store<u32>(at, 0x03020100 + ctz(rest) * 0x04040404);
+      at += 4;
+    }
+  }
+}
+
+/** Keeps the documents from `first` on that have a bit in `mask`, if there is one, and a bucket. Returns how many. */
+export function keepLinked(
+  buckets: usize,
+  mask: usize,
+  first: u32,
+  count: u32,
+  compaction: usize,
+  outDocs: usize,
+): u32 {
+  const none = i32x4.splat(NONE);
+  const step = i32x4.splat(4);
+  let docs = i32x4.add(i32x4.splat(first), i32x4(0, 1, 2, 3));
+  let bytes: u32 = 0;
+  for (let row: u32 = 0; row < count; ) {
+    const doc = first + row;
+    const end = min(count, row + 32);
+    let bits = mask ? u32(load<u64>(mask + (doc >> 3)) >> u64(doc & 7)) : NONE;
+    bits &= NONE >> (32 - (end - row));
+    for (; row < end; row += 4) {
+      const four = v128.load(buckets + row * 4);
+      const lanes = u32(i32x4.bitmask(i32x4.ne(four, none))) & bits;
+      const moves = v128.load(compaction + lanes * 16);
+      v128.store(buckets + bytes, i8x16.swizzle(four, moves));
+      v128.store(outDocs + bytes, i8x16.swizzle(docs, moves));
+      bytes += popcnt(lanes) << 2;
+      docs = i32x4.add(docs, step);
+      bits >>= 4;
+    }
+  }
+  return bytes >> 2;
 }
 
 /** Puts each bucket at its ordinal's next place. */

@@ -1,5 +1,5 @@
 import type { Workspace } from "../../scan/workspace.js";
-import { followLinks } from "../joins/links.js";
+import { followLinks } from "../joins/follow-links.js";
 import { listedKeyReader } from "../joins/listed-keys.js";
 import { ascend, descend, type Move } from "../joins/nested-moves.js";
 import type { MovingReader } from "../key-chain.js";

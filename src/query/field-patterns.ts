@@ -1,19 +1,8 @@
 import { at, quote, TermwiseError } from "../errors.js";
+import { fitsPattern } from "../hits/patterns.js";
 import type { Field } from "../mapping/field.js";
 import { anyOf, type Filter, NONE } from "./filter.js";
 import type { QueryContext } from "./query-type.js";
-
-/** Whether a name fits a pattern in which `*` is any text. */
-function fits(name: string, pattern: string): boolean {
-  const [head, ...parts] = pattern.split("*");
-  const tail = parts.pop();
-  if (tail === undefined) return name === pattern;
-  const end = parts.reduce(
-    (from, part) => (from < 0 || !name.includes(part, from) ? -1 : name.indexOf(part, from) + part.length),
-    head.length,
-  );
-  return end >= 0 && name.startsWith(head) && name.endsWith(tail) && end <= name.length - tail.length;
-}
 
 /**
  * Matches in any of the fields that the patterns name; a boost such as `^2` is dropped. A value that does not fit a
@@ -28,7 +17,7 @@ export function inFields(
     const pattern = boosted.replace(/\^[\d.]+$/, "");
     const isOpen = pattern.includes("*");
     const names = isOpen
-      ? [...context.mappings.all()].map(({ name }) => name).filter((name) => fits(name, pattern))
+      ? [...context.mappings.all()].map(({ name }) => name).filter((name) => fitsPattern(pattern, name))
       : [pattern];
     return names.map((name) => {
       const field = context.field(name);

@@ -17,9 +17,9 @@ export interface SearchedIndex {
   settings: HitServices["settings"];
 }
 
-/** Up to this many hits, and columns in all, are read in less time than a round trip takes. */
+/** Up to this many hits, with this many bytes in all, are read in less time than a round trip takes. */
 const FEW_HITS = 20;
-const FEW_VALUES = 1000;
+const FEW_BYTES = 16 * 1024;
 /** The main thread takes in a worker's answer in one piece. */
 const HITS_PER_TASK = 500;
 /** About what a hit, and a field in it, take in a response. */
@@ -71,10 +71,17 @@ export class SearchHits implements HitServices {
     const { mappings } = execution.source;
     const count = places.length / 2;
     if (count === 0) return [];
-    const columns = fetch.fields.length + (fetch.source ? segments[places[0]].columns.size : 0);
-    execution.lease.charge(count * (HIT_BYTES + Math.min(columns, 100) * FIELD_BYTES));
+    let bytes = 0;
+    for (let i = 0; i < places.length; i += 2) {
+      const { byteLength, maxDoc, columns } = segments[places[i]];
+      // Documents vary, and their segment's average is all that is known before they are read.
+      bytes += fetch.source
+        ? byteLength / maxDoc + Math.min(columns.size, 100) * FIELD_BYTES
+        : fetch.fields.length * FIELD_BYTES;
+    }
+    execution.lease.charge(count * HIT_BYTES + bytes);
     const [phase, end] = execution.profile.begin("respond", ["hits"]);
-    const isLittle = count <= FEW_HITS && count * columns <= FEW_VALUES && !(fetch.source && fetch.space);
+    const isLittle = count <= FEW_HITS && bytes <= FEW_BYTES;
     const hits = isLittle
       ? fetchHits(fetch, places, { mappings, segments, indexes: this.indexes }).map(show)
       : await this.inWorkers(fetch, places, show);

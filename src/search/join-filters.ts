@@ -1,5 +1,5 @@
 import { linksPlan } from "../aggregations/bucket/join.js";
-import { unnamed } from "../aggregations/inner-hits.js";
+import { unnamed } from "../aggregations/hits/inner-hits.js";
 import type { MetricResult } from "../collect/results.js";
 import type { TermKeys } from "../collect/specs.js";
 import type { Filter } from "../query/filter.js";

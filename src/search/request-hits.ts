@@ -1,8 +1,8 @@
 import type { Aggregation } from "../aggregations/definition.js";
-import { innerHitsOf, pagePlan, unnamed } from "../aggregations/inner-hits.js";
+import { type Hit, HitPage } from "../aggregations/hits/hit-page.js";
+import { innerHitsOf, pagePlan, unnamed } from "../aggregations/hits/inner-hits.js";
 import { type HitLists, positionOf } from "../collect/hits/hit-specs.js";
 import type { MetricResult } from "../collect/results.js";
-import { type Hit, HitPage } from "../hits/hit-page.js";
 import type { DocSet } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
 import type { Execution } from "./execution.js";

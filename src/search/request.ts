@@ -1,6 +1,6 @@
 import * as v from "valibot";
+import { pageOptions } from "../aggregations/hits/hit-page.js";
 import { at } from "../errors.js";
-import { pageOptions } from "../hits/hit-page.js";
 import { check, flag, integer, list, options, scalar, text } from "../schema.js";
 import { parseDuration } from "../values/duration.js";
 

@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
+import { Searcher } from "../../src/engine/searcher.js";
 import { Engine } from "../../src/index.js";
 import { findDocument } from "../../src/search/find-document.js";
 import { EXACT_INTEGERS, TYPED_KEYS } from "../../src/search/request.js";
@@ -218,4 +219,24 @@ test("top_metrics shows and orders by the missing value of a document without on
     { x: 9, s: "none", unmapped: null },
     { x: 5, s: "p", unmapped: null },
   ]);
+});
+
+test("a search of several indexes names each hit's, and generates ids within it", async () => {
+  const index = await make({}, [{ n: 3 }], [{ n: 2 }], [{ n: 1 }]);
+  const snapshot = index.core.acquire();
+  const segments = snapshot.segments.map((live, i) => ({ ...live, indexName: i < 2 ? "first" : "second" }));
+  const target = {
+    name: "",
+    settings: {},
+    ready: () => undefined,
+    acquire: () => Object.assign(Object.create(snapshot), { segments, release: () => snapshot.release() }),
+  };
+  const { hits } = await new Searcher(index.core.runtime).search(target, { sort: "n" }, undefined);
+  expect(hits).toMatchObject({
+    hits: [
+      { _index: "second", _id: "_auto_0" },
+      { _index: "first", _id: "_auto_1" },
+      { _index: "first", _id: "_auto_0" },
+    ],
+  });
 });

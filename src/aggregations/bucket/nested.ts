@@ -5,10 +5,13 @@ import { ROOT_SPACE } from "../../segment/chunk.js";
 import { singleBucket } from "../arrange.js";
 import type { Definition, KeySource, Resources } from "../definition.js";
 
+const NO_COLUMN = "";
+
 /** Leads from the documents of one space to their objects in a nested field. They have none in a field that is elsewhere. */
 export function objectsSource(resources: Resources, from: string, path: string): KeySource {
-  const paths = (from !== path && resources.mappings.spacesBetween(from, path)) || [""];
-  const sizeOf = (space: string): number => resources.stats({ column: `${space}.`, space }).docCount;
+  const { mappings, hits } = resources;
+  const paths = (from !== path && mappings.object(path) && mappings.spacesBetween(from, path)) || [NO_COLUMN];
+  const sizeOf = (space: string): number => hits.firstDocs(space).at(-1) ?? 0;
   return {
     fanOut: sizeOf(path) / Math.max(1, sizeOf(from)),
     spec: () => ({ kind: "nested", size: 1, paths, upwards: false }),

@@ -1,10 +1,10 @@
 import type { HitLists } from "../../collect/hits/hit-specs.js";
 import type { MetricResult } from "../../collect/results.js";
-import { type Hit, HitPage, pageOptions } from "../../hits/hit-page.js";
 import { check, options } from "../../schema.js";
 import { ROOT_SPACE } from "../../segment/chunk.js";
 import type { Definition } from "../definition.js";
-import { innerHitsOf } from "../inner-hits.js";
+import { type Hit, HitPage, pageOptions } from "../hits/hit-page.js";
+import { innerHitsOf } from "../hits/inner-hits.js";
 
 const schema = options(pageOptions);
 

@@ -1,12 +1,12 @@
 import * as v from "valibot";
-import { type HitLists, type HitsSpec, placesOf } from "../collect/hits/hit-specs.js";
-import { takeHitsFrom } from "../collect/results.js";
-import { at, illegalArgument } from "../errors.js";
-import { MAX_LONG } from "../mapping/field.js";
-import { flag, inside, integer, type Scalar } from "../schema.js";
-import type { Fetch, Fetched } from "./fetch.js";
-import { type FetchOptions, fetchOptions, planFetch } from "./fetch-options.js";
-import type { Shown } from "./shown-values.js";
+import { type HitLists, type HitsSpec, placesOf } from "../../collect/hits/hit-specs.js";
+import { takeHitsFrom } from "../../collect/results.js";
+import { at, illegalArgument } from "../../errors.js";
+import type { Fetch, Fetched } from "../../hits/fetch.js";
+import { type FetchOptions, fetchOptions, planFetch } from "../../hits/fetch-options.js";
+import type { Shown } from "../../hits/shown-values.js";
+import { MAX_LONG } from "../../mapping/field.js";
+import { flag, inside, integer, type Scalar } from "../../schema.js";
 import { type HitsContext, parseSort, type Sorter } from "./sort.js";
 
 export type Hit = Record<string, unknown>;

@@ -1,18 +1,18 @@
 // Inner hits are collected as aggregations are, once the hits are known: a bucket for each hit, below it one for its
 // objects or relatives that match, and in that a page of hits.
 import * as v from "valibot";
-import type { HitLists } from "../collect/hits/hit-specs.js";
-import type { MetricResult } from "../collect/results.js";
-import type { ListedKeys } from "../collect/specs.js";
-import { illegalArgument, quote } from "../errors.js";
-import { type AddInnerHits, type Hit, HitPage, pageOptions } from "../hits/hit-page.js";
-import { NONE } from "../query/filter.js";
-import type { InnerHits } from "../query/relations.js";
-import { check, options, setOwn, text } from "../schema.js";
-import { singleBucket } from "./arrange.js";
-import { joinPlan } from "./bucket/join.js";
-import { objectsSource } from "./bucket/nested.js";
-import type { Aggregation, Resources } from "./definition.js";
+import type { HitLists } from "../../collect/hits/hit-specs.js";
+import type { MetricResult } from "../../collect/results.js";
+import type { ListedKeys } from "../../collect/specs.js";
+import { illegalArgument, quote } from "../../errors.js";
+import { NONE } from "../../query/filter.js";
+import type { InnerHits } from "../../query/relations.js";
+import { check, options, setOwn, text } from "../../schema.js";
+import { singleBucket } from "../arrange.js";
+import { joinPlan } from "../bucket/join.js";
+import { objectsSource } from "../bucket/nested.js";
+import type { Aggregation, Resources } from "../definition.js";
+import { type AddInnerHits, type Hit, HitPage, pageOptions } from "./hit-page.js";
 
 const schema = options({ ...pageOptions, name: v.optional(text) });
 

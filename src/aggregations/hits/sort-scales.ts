@@ -1,5 +1,5 @@
-import type { OrdinalsHandle } from "../aggregations/definition.js";
-import type { FieldSortKey } from "../collect/hits/hit-specs.js";
+import type { FieldSortKey } from "../../collect/hits/hit-specs.js";
+import { numberShower, type Showing, type Shown, shortestFloat, shownInteger } from "../../hits/shown-values.js";
 import {
   type IntegerField,
   isDate,
@@ -9,12 +9,12 @@ import {
   type TermField,
   termBytes,
   UNSIGNED_BIAS,
-} from "../mapping/field.js";
-import { bracketOf, finiteNumber, fromSortableKey, sortableKey } from "../mapping/numbers.js";
-import { valueFormat } from "../mapping/value-format.js";
-import { asTerm } from "../ordinals/terms.js";
-import type { Scalar } from "../schema.js";
-import { numberShower, type Showing, type Shown, shortestFloat, shownInteger } from "./shown-values.js";
+} from "../../mapping/field.js";
+import { bracketOf, finiteNumber, fromSortableKey, sortableKey } from "../../mapping/numbers.js";
+import { valueFormat } from "../../mapping/value-format.js";
+import { asTerm } from "../../ordinals/terms.js";
+import type { Scalar } from "../../schema.js";
+import type { OrdinalsHandle } from "../definition.js";
 
 /** Translates between a field's values and its sort keys. */
 export interface Scale {

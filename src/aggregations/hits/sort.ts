@@ -1,13 +1,13 @@
 import * as v from "valibot";
-import type { AggregationContext } from "../aggregations/definition.js";
-import { type Descent, positionOf, SORT_MODES, type SortKey } from "../collect/hits/hit-specs.js";
-import { at, illegalArgument, quote } from "../errors.js";
-import { checkFielddata, type Field, isDate } from "../mapping/field.js";
-import { dateFormatOf, FIELD_TYPES } from "../mapping/field-types.js";
-import { finiteNumber } from "../mapping/numbers.js";
-import { createField } from "../mapping/parse-mappings.js";
-import { firstWhere } from "../memory/arrays.js";
-import { parseQuery } from "../query/parse-query.js";
+import { type Descent, positionOf, SORT_MODES, type SortKey } from "../../collect/hits/hit-specs.js";
+import { at, illegalArgument, quote } from "../../errors.js";
+import type { Shown } from "../../hits/shown-values.js";
+import { checkFielddata, type Field, isDate } from "../../mapping/field.js";
+import { dateFormatOf, FIELD_TYPES } from "../../mapping/field-types.js";
+import { finiteNumber } from "../../mapping/numbers.js";
+import { createField } from "../../mapping/parse-mappings.js";
+import { firstWhere } from "../../memory/arrays.js";
+import { parseQuery } from "../../query/parse-query.js";
 import {
   anyObject,
   check,
@@ -20,8 +20,8 @@ import {
   scalar,
   suggestion,
   text,
-} from "../schema.js";
-import type { Shown } from "./shown-values.js";
+} from "../../schema.js";
+import type { AggregationContext } from "../definition.js";
 import { doubleScale, integerScale, type Scale, termScale } from "./sort-scales.js";
 
 export const MAX_SORT_KEYS = 100;

@@ -1,6 +1,7 @@
 import type { Index } from "../engine/index-handle.js";
 import { escapeControls } from "../errors.js";
 import { stringifyJson } from "../json/exact-json.js";
+import { EXACT_INTEGERS } from "../search/request.js";
 import type { SearchRequest } from "../types/index.js";
 import { outlineOf } from "./outline.js";
 import { styled, wholeNumber } from "./text.js";
@@ -28,7 +29,7 @@ export async function answer(
   { json, csv, signal }: OutputOptions & { signal: AbortSignal },
 ): Promise<void> {
   const started = performance.now();
-  const response = await index.search(request, { signal });
+  const response = await index.search({ ...request, [EXACT_INTEGERS]: true } as SearchRequest, { signal });
   const millis = performance.now() - started;
   if (json) return printJson(response);
   const count = response.hits.total?.value ?? 0;

@@ -1,10 +1,11 @@
+import { stringifyJson } from "../json/exact-json.js";
 import { isObject } from "../schema.js";
 
 type Json = Record<string, unknown>;
 
 /** A response as a tree: a bucket, or at the top, all the hits. */
 export interface Outline {
-  key: string | number;
+  key: string | number | bigint;
   count: number;
   /** Each number of its metrics, by a dotted name. Dates are text. */
   metrics: [name: string, value: unknown][];
@@ -29,7 +30,7 @@ function valuesOf(name: string, response: Json): Outline["metrics"] {
     return [
       [
         path,
-        value.map((item) => (isObject(item) ? JSON.stringify(item._source ?? item.metrics ?? item) : item)).join(", "),
+        value.map((item) => (isObject(item) ? stringifyJson(item._source ?? item.metrics ?? item) : item)).join(", "),
       ],
     ];
   });

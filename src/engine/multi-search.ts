@@ -32,11 +32,21 @@ class JoinedMappings extends IndexMappings {
   constructor(members: readonly IndexCore[]) {
     super();
     const kinds = new Map<string, { index: string; kind: string; leaf?: LeafDefinition }>();
-    for (const { name: index, mappings } of members) {
+    const hasValues = ({ publisher }: IndexCore, path: string): boolean =>
+      publisher.current.segments.some(({ segment }) => segment.columns.has(path));
+    for (const member of members) {
+      const { name: index, mappings } = member;
       const { root, objects, leaves } = mappings.toData();
       this.root = { ...root, ...this.root };
       for (const [path, definition] of [...objects, ...leaves]) {
         const isLeaf = !mappings.object(path);
+        // An index without values has no say in a field's type.
+        if (
+          isLeaf &&
+          !hasValues(member, path) &&
+          members.some((other) => other.mappings.leaf(path) && hasValues(other, path))
+        )
+          continue;
         const kind = `${definition.type}${mappings.spaceOf(path) && ` in ${quote(mappings.spaceOf(path))}`}`;
         const known = kinds.get(path);
         const leaf = !isLeaf ? undefined : known?.leaf ? commonDefinition(known.leaf, definition) : definition;

@@ -22,6 +22,7 @@ const schema = options({
   ),
   "merge.policy.segments_per_tier": v.optional(integer(2), 10),
   max_result_window: v.optional(integer(1)),
+  max_terms_count: v.optional(integer(1)),
   max_inner_result_window: v.optional(integer(1)),
   // There is one copy of one shard, whatever these say.
   number_of_shards: v.optional(integer(1)),

@@ -20,19 +20,15 @@ export function parseJson(text: string): unknown {
   );
 }
 
-/** A bucket's key past 2^53 is the nearest number, with its digits in `key_as_string`. */
-function exactKey(key: unknown, text: unknown): unknown {
-  if (Array.isArray(key)) return key.map((part) => exactKey(part, text));
-  if (typeof key !== "number" || Math.abs(key) <= Number.MAX_SAFE_INTEGER || typeof text !== "string") return key;
-  const digits = text.split("|").filter((part) => /^-?\d+$/.test(part) && Number(part) === key);
-  return new Set(digits).size === 1 ? MARK + digits[0] : key;
-}
-
-/** As `JSON.stringify`, with the exact digits of bigints and of buckets' keys. */
+/** As `JSON.stringify`, with the digits of bigints. */
 export function stringifyJson(value: unknown, indent: number = 0): string {
-  function replace(this: Record<string, unknown>, name: string, part: unknown): unknown {
-    if (typeof part === "bigint") return MARK + part;
-    return name === "key" ? exactKey(part, this.key_as_string) : part;
+  try {
+    return JSON.stringify(value, null, indent);
+  } catch {
+    // A replacer is several times slower, so it is used only once a bigint has turned up.
+    return JSON.stringify(value, (_key, part) => (typeof part === "bigint" ? MARK + part : part), indent).replace(
+      MARKED,
+      "$1",
+    );
   }
-  return JSON.stringify(value, replace, indent).replace(MARKED, "$1");
 }

@@ -99,6 +99,9 @@ export class IndexMappings {
 
   /** The field that a request means by a name. */
   field(name: string): Field | undefined {
+    const unindexed = this.objects.get(name)?.unindexed;
+    if (unindexed)
+      throw illegalArgument(`field ${quote(name)} is a ${unindexed}, which can be neither searched nor aggregated`);
     const field = this.fields.get(name) ?? META_FIELDS.get(name);
     if (field || !name.endsWith(KEYWORD_SUFFIX)) return field;
     const whole = this.fields.get(name.slice(0, -KEYWORD_SUFFIX.length));

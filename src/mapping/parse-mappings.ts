@@ -13,6 +13,8 @@ export interface ObjectDefinition {
   type: "object" | "nested";
   dynamic?: Dynamic;
   enabled?: boolean;
+  /** The type of a field that is not indexed, and is kept only in a stored `_source`. */
+  unindexed?: string;
 }
 
 export interface LeafDefinition extends FieldDefinition {
@@ -32,6 +34,15 @@ export interface MappingData {
   objects: [path: string, definition: ObjectDefinition][];
   leaves: [path: string, definition: LeafDefinition][];
 }
+
+/** Types that nothing here can search. A mapping may have them, so that its other fields can be used. */
+const UNINDEXED_TYPES = [
+  "geo_point",
+  "geo_shape",
+  "binary",
+  "dense_vector",
+  ...["integer", "long", "float", "double", "date", "ip"].map((type) => `${type}_range`),
+];
 
 const ERROR = "mapper_parsing_exception";
 
@@ -124,6 +135,10 @@ export function parseMappings(input: unknown): MappingData {
       const place = inside(inside(outer, "properties"), name);
       const mapping = check(anyObject, value, place, ERROR);
       if (name === "") throw new TermwiseError(ERROR, `${place}: a field needs a name`);
+      if (UNINDEXED_TYPES.includes(mapping.type as string)) {
+        data.objects.push([prefix + name, { type: "object", enabled: false, unindexed: mapping.type as string }]);
+        continue;
+      }
       if (mapping.type !== undefined && mapping.type !== "object" && mapping.type !== "nested") {
         data.leaves.push([prefix + name, parseLeaf(mapping, place, false)]);
         continue;

@@ -20,8 +20,9 @@ export function printMappings(mappings: IndexMappings): Json {
     holder.properties ??= {};
     setOwn(holder.properties as Json, outer === "" ? path : path.slice(outer.length + 1), mapping);
   };
-  for (const [path, { type, ...options }] of objects)
-    printed.set(path, type === "object" ? options : { type, ...options });
+  for (const [path, { type, unindexed, ...options }] of objects) {
+    printed.set(path, unindexed ? { type: unindexed } : type === "object" ? options : { type, ...options });
+  }
   for (const [path] of objects) put(path, printed.get(path) as Json);
   for (const [path, leaf] of leaves) put(path, printLeaf(leaf));
   return printed.get("") as Json;

@@ -11,12 +11,16 @@ export const MAX_CLAUSES = 10_000;
 export interface QueryOptions {
   mappings: IndexMappings;
   now: number;
+  maxTerms?: number;
   space: string;
   place: string;
   innerHits?: InnerHits[];
 }
 
-export function parseQuery(query: unknown, { mappings, now, place: top, ...outermost }: QueryOptions): Filter {
+export function parseQuery(
+  query: unknown,
+  { mappings, now, maxTerms, place: top, ...outermost }: QueryOptions,
+): Filter {
   let clauses = 0;
   const parse = (clause: unknown, outer: string, depth: number, within: typeof outermost): Filter => {
     const { space, innerHits } = within;
@@ -35,6 +39,7 @@ export function parseQuery(query: unknown, { mappings, now, place: top, ...outer
     return type(body, {
       mappings,
       now,
+      maxTerms,
       space,
       innerHits,
       place: inside(outer, name),

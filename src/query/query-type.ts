@@ -9,6 +9,8 @@ export interface QueryContext {
   mappings: IndexMappings;
   /** What `now` is in date math. */
   now: number;
+  /** The index's `max_terms_count`. */
+  maxTerms?: number;
   /** The space whose documents the query selects. */
   space: string;
   /** Where the query stands in the request. */

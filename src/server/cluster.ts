@@ -69,6 +69,12 @@ export class Cluster {
     return this.indexes.get(target);
   }
 
+  existing(name: string): Served {
+    const served = this.one(name);
+    if (!served) throw new TermwiseError("index_not_found_exception", `there is no index ${quote(name)}`);
+    return served;
+  }
+
   /** As in Elasticsearch, an index refreshes every second and keeps its documents' sources. */
   async create(
     name: string,

@@ -94,7 +94,7 @@ export class Writer {
     const body = action === "delete" ? undefined : source();
     if (body && Object.hasOwn(body, "_id"))
       throw new TermwiseError("document_parsing_exception", "_id goes in the path or the action, not in the document");
-    const served = cluster.one(name) ?? (body ? await cluster.create(name) : cluster.resolve(name)[0]);
+    const served = cluster.one(name) ?? (body ? await cluster.create(name) : cluster.existing(name));
     const { index, documents } = served;
     const existed = !isNew && documents.has(id);
     if (existed && action === "create")

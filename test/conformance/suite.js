@@ -1,7 +1,15 @@
 import yaml from "js-yaml";
 
 const VERSION = "3.4.0";
-const FEATURES = ["allowed_warnings", "warnings", "headers", "node_selector", "contains", "close_to"];
+const FEATURES = [
+  "allowed_warnings",
+  "warnings",
+  "headers",
+  "node_selector",
+  "contains",
+  "close_to",
+  "spi_on_classpath_jdk9",
+];
 
 const longInteger = new yaml.Type("tag:yaml.org,2002:int", {
   kind: "scalar",

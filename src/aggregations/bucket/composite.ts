@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import type { BucketRows } from "../../collect/results.js";
+import { tooManyBuckets } from "../../collect/selection.js";
 import { at, illegalArgument, quote } from "../../errors.js";
 import { MAX_LONG, MIN_LONG } from "../../mapping/field.js";
 import { anyObject, check, entriesOf, inside, integer, list, options, scalar, setOwn } from "../../schema.js";
@@ -52,6 +53,7 @@ export const composite: Definition = (body, context) => {
   const { place } = context;
   const { after, size, ...given } = check(schema, body, place);
   checkParents(context.self, place);
+  if (size > context.resources.maxBuckets) throw tooManyBuckets({ maxBuckets: context.resources.maxBuckets, place });
   const sources = given.sources.map((source, i) =>
     compositeSource(source, { ...context, place: inside(inside(place, "sources"), i) }),
   );

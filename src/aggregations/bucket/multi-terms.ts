@@ -37,9 +37,9 @@ export const multiTerms: Definition = (body, context) => {
     bucket({ keys, counts }, row) {
       const values = sources.map((source, level) => source.value(keys[level][row]));
       const texts = sources.map((source, level) => textOf(source, values[level]));
-      const key = sources.map(({ field, print }, level) => {
+      const key = sources.map(({ field, print, exact }, level) => {
         if (field.definition.type === "boolean") return values[level] === 1;
-        return print || field.storage === "terms" ? texts[level] : Number(values[level]);
+        return print || field.storage === "terms" ? texts[level] : exact ? values[level] : Number(values[level]);
       });
       return { key, key_as_string: texts.join("|"), doc_count: counts[row] };
     },

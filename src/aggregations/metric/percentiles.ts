@@ -44,7 +44,10 @@ const common = {
 
 const percentilesSchema = options({ ...common, percents: percentsOption });
 const ranksSchema = options({ ...common, values: points(scalar) });
-const deviationSchema = options({ ...fieldOptions, compression });
+const deviationSchema = options({
+  ...fieldOptions,
+  compression: v.optional(number("a number above 0", (value) => value > 0)),
+});
 
 /** A value for each of some points, such as percents. */
 export function distribution(

@@ -43,7 +43,7 @@ function termKeys(context: AggregationContext, given: FieldOptions): Keys {
     const value = source.value(key);
     if (source.field.definition.type === "boolean") return value === 1;
     if (typeof value === "string" || given.format === undefined)
-      return typeof value === "bigint" ? String(value) : value;
+      return typeof value === "bigint" && !source.exact ? String(value) : value;
     return source.print?.(value);
   };
   return { ...source, show };

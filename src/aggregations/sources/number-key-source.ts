@@ -13,7 +13,11 @@ import type { ValueOptions, ValueSource } from "./value-source.js";
 const MAX_ORDINALS = 2n ** 31n;
 
 /** Keys that are numbers: their distance from the least where the range is narrow, and otherwise their 64 bits. */
-export function numberKeySource(field: NumberField, context: AggregationContext, options: ValueOptions): ValueSource {
+export function numberKeySource(
+  field: NumberField,
+  context: AggregationContext,
+  options: ValueOptions,
+): Omit<ValueSource, "exact"> {
   const format = valueFormat(field, {
     format: options.format,
     time_zone: options.time_zone,

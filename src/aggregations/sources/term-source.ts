@@ -11,7 +11,11 @@ import { TermTexts } from "./term-texts.js";
 import type { ValueOptions, ValueSource } from "./value-source.js";
 
 /** Keys that are global ordinals. Only those of the buckets that survive are ever turned into text. */
-export function termSource(field: TermField, context: AggregationContext, options: ValueOptions): ValueSource {
+export function termSource(
+  field: TermField,
+  context: AggregationContext,
+  options: ValueOptions,
+): Omit<ValueSource, "exact"> {
   if (options.format !== undefined && field.column !== "") {
     throw illegalArgument(`the ${field.definition.type} field ${quote(field.name)} takes no format`);
   }

@@ -18,6 +18,8 @@ export interface ValueSource extends KeySource {
   value(key: KeyArray[number]): string | number | bigint;
   /** Gets ready for `value` to be called with these keys. */
   fetch?(keys: KeyArray, spell: Spell): Promise<void>;
+  /** Whether such an integer is shown as a bigint, for a caller that prints exact digits. */
+  exact: boolean;
   /** How a date, a boolean or a number with a `format` prints. */
   print: ((value: number | bigint) => string) | undefined;
   /** The first key whose value is not before this one, and whether it is that very value. */
@@ -29,13 +31,16 @@ export type ValueOptions = FieldOptions & IncludeExclude & OrdinalsUse;
 export function valueSource(context: AggregationContext, options: ValueOptions): ValueSource {
   return at(context.place, () => {
     const field = fieldOf(context, options, "keyword");
-    return field.storage === "terms" ? termSource(field, context, options) : numberKeySource(field, context, options);
+    const source =
+      field.storage === "terms" ? termSource(field, context, options) : numberKeySource(field, context, options);
+    return { ...source, exact: context.resources.hits.exact };
   });
 }
 
 /** A bucket with its `key`, its `key_as_string` if it has one, and its count. */
-export function keyedBucket({ value, print }: ValueSource, key: KeyArray[number], docCount: number): Bucket {
-  const exact = value(key);
-  if (typeof exact === "string" || (!print && typeof exact === "number")) return { key: exact, doc_count: docCount };
-  return { key: Number(exact), key_as_string: print?.(exact) ?? String(exact), doc_count: docCount };
+export function keyedBucket({ value, print, exact }: ValueSource, key: KeyArray[number], docCount: number): Bucket {
+  const own = value(key);
+  if (typeof own === "string" || (!print && (typeof own === "number" || exact)))
+    return { key: own, doc_count: docCount };
+  return { key: exact ? own : Number(own), key_as_string: print?.(own) ?? String(own), doc_count: docCount };
 }

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { at } from "../../errors.js";
+import { at, illegalArgument } from "../../errors.js";
 import {
   anyObject,
   check,
@@ -38,6 +38,8 @@ export const terms: QueryType = (body, context) => {
   );
   const place = inside(context.place, name);
   const values = check(valueList, given, place);
+  if (values.length > (context.maxTerms ?? MAX_TERMS))
+    throw illegalArgument(`${place}: more values than the max_terms_count of ${context.maxTerms}`);
   const field = context.field(name);
   return field ? at(place, () => valuesFilter(field, values, { now: context.now })) : NONE;
 };

@@ -128,7 +128,7 @@ export const DOCUMENT_ROUTES: Route[] = [
     { ...sourceParameters, realtime: switchParameter },
     async ({ cluster, path, parameters, setStatus }) => {
       const { index = "", id = "" } = path;
-      const served = cluster.one(index) ?? cluster.resolve(index.replaceAll("*", "?"))[0];
+      const served = cluster.existing(index);
       const hit = await served.documents.get(id, { _source: sourceOption(parameters) });
       if (!hit) setStatus(404);
       return { _index: served.index.name, _id: id, found: hit !== undefined, _source: hit?._source };

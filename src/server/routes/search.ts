@@ -17,6 +17,7 @@ import {
   switchParameter,
   withoutEffect,
 } from "../route.js";
+import { resolveLookups } from "../terms-lookup.js";
 
 const names = v.optional(
   v.pipe(
@@ -78,6 +79,7 @@ async function run(call: Call<Given<typeof indexParameters & typeof formParamete
   if (asNumber && typeof body.track_total_hits === "number" && body.track_total_hits >= 0) {
     throw illegalArgument("rest_total_hits_as_int cannot go with a number for track_total_hits");
   }
+  await resolveLookups(body, call.cluster);
   const indexes = resolved(call).map(({ index }) => index.name);
   const request = { ...body, [EXACT_INTEGERS]: true, [TYPED_KEYS]: typed_keys === true } as SearchRequest;
   const response = await call.cluster.engine.search(indexes, request, { signal: call.signal });

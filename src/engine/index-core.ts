@@ -1,9 +1,7 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { type ErrorType, illegalArgument, lacksMemory, located, quote, TermwiseError } from "../errors.js";
-import { idText } from "../ingest/document-writer.js";
+import { idText } from "../ingest/ids.js";
 import type { IndexMappings } from "../mapping/index-mappings.js";
 import { mebibytes } from "../memory/budget.js";
-import { TURN_MILLIS } from "../pool/protocol.js";
 import type { Runtime } from "../search/searchable.js";
 import type { IndexFolder } from "../store/index-folder.js";
 import { Committer } from "./committer.js";
@@ -45,9 +43,8 @@ export class IndexCore implements Target {
   private readonly refreshMillis: number | undefined;
   private timer: NodeJS.Timeout | undefined;
   private ended: { type: ErrorType; message: string } | undefined;
-  /** These run on from one call of `add` to the next, so that a loop of small calls gives way to the event loop too. */
+  /** It runs on from one call of `add` to the next, so that a loop of small calls gives way to the event loop too. */
   private added: number = 0;
-  private turnEnd: number = 0;
   /** Searches that began before the index was closed, and have yet to take their snapshot. */
   private readonly visitors: Set<Promise<unknown>> = new Set();
 
@@ -196,14 +193,14 @@ export class IndexCore implements Target {
   private mustPause(): boolean {
     const { buffer } = this.publisher;
     if (buffer.isFull || (buffer.isBetweenChunks && !this.hasRoom)) return true;
-    return ++this.added % STRIDE === 0 && performance.now() > this.turnEnd;
+    return ++this.added % STRIDE === 0 && this.runtime.pool.turns.isOver;
   }
 
   /** Gives the event loop a turn, waits for the workers to catch up, and makes room for more documents. */
   private async pause(): Promise<void> {
     const { buffer } = this.publisher;
     this.wrote();
-    await nextTurn();
+    await this.runtime.pool.turns.wait(performance.now());
     await this.visit(() =>
       this.patiently(async () => {
         if (buffer.isFull) buffer.spill();
@@ -211,7 +208,6 @@ export class IndexCore implements Target {
       }),
     );
     if (buffer.isBetweenChunks) await this.makeRoom();
-    this.turnEnd = performance.now() + TURN_MILLIS;
   }
 
   private scheduleMerges(): void {

@@ -10,6 +10,8 @@ import { Pass, SearchGate } from "./search-gate.js";
 
 /** What a search reads. `ready` may refresh; `acquire` then pins the documents until they are released. */
 export interface Target {
+  name: string;
+  settings: { max_result_window?: number; max_inner_result_window?: number };
   ready(): Promise<void> | undefined;
   acquire(): Searchable & { release(): void };
 }

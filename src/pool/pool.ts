@@ -5,6 +5,7 @@ import type { Tasks } from "../../workers/tasks.js";
 import { TermwiseError } from "../errors.js";
 import type { Heap } from "../memory/heap.js";
 import { perform, type Reply, type Request, TURN_MILLIS, type WorkerSetup } from "./protocol.js";
+import { Turns } from "./turns.js";
 
 export type TaskName = keyof Tasks;
 export type TaskInput<Name extends TaskName> = Parameters<Tasks[Name]>[0];
@@ -49,6 +50,7 @@ const require = createRequire(import.meta.url);
 export class Pool {
   /** How many tasks run at once. */
   readonly width: number;
+  readonly turns: Turns = new Turns();
   private readonly threads: number;
   private readonly heap: Heap;
   private readonly waiting: Int32Array = new Int32Array(new SharedArrayBuffer(4));

@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Arena } from "../memory/arena.js";
 import type { Lease } from "../memory/heap.js";
 import { Scratch } from "../memory/scratch.js";
@@ -28,7 +27,7 @@ export class Execution {
   private readonly scratches: Map<Arena, Scratch> = new Map();
   private readonly pending: Set<Promise<unknown>> = new Set();
   private cancel: SearchScope["cancel"] | undefined;
-  private turnEnd: number = performance.now() + TURN_MILLIS;
+  private pauses: number = 0;
 
   constructor(runtime: Runtime, source: Searchable, profile: Profile) {
     this.runtime = runtime;
@@ -75,11 +74,13 @@ export class Execution {
 
   /** Whether the main thread has worked for long enough to let the event loop have a turn. */
   get shouldPause(): boolean {
-    return performance.now() > this.turnEnd;
+    return this.runtime.pool.turns.isOver;
   }
 
   async pause(): Promise<void> {
-    await this.track(nextTurn());
+    // A long response falls behind lighter searches, but slowly: responses that grow side by side lengthen collections.
+    await this.runtime.pool.turns.wait(this.client.rank + ++this.pauses * TURN_MILLIS * 4);
+    this.check();
   }
 
   /** Waits for work that reads the search's memory or segments, which are then kept until it ends. */
@@ -88,10 +89,11 @@ export class Execution {
     try {
       const value = await work;
       this.check();
+      if (this.shouldPause) await this.runtime.pool.turns.wait(this.client.rank);
+      this.check();
       return value;
     } finally {
       this.pending.delete(work);
-      this.turnEnd = performance.now() + TURN_MILLIS;
     }
   }
 

@@ -1,4 +1,3 @@
-import { firstWhere } from "../memory/arrays.js";
 import { compareBytes, compareTerms, type Term, type TermCursor } from "../ordinals/terms.js";
 import { TERMS_PER_BLOCK } from "./layout.js";
 
@@ -51,22 +50,50 @@ export class DictionaryCursor implements TermCursor {
   }
 
   seekCeil(term: Term): boolean {
-    const blockCount = this.blocks.length - 1;
-    const onward = this.ord >= 0 && this.ord < this.size && compareTerms(this, term) <= 0;
-    let low = onward ? this.ord >>> 4 : 0;
-    let span = onward ? 1 : blockCount;
+    const order = this.ord >= 0 && this.ord < this.size ? compareTerms(this, term) : 1;
+    if (order === 0) return true;
+    let low = order < 0 ? this.ord >>> 4 : 0;
+    let high = this.blocks.length - 1;
     // Callers often seek in order, so gallop from here before searching.
-    for (; low + span < blockCount && !this.startsAfter(low + span, term); span *= 2) low += span;
-    const base = low + 1;
-    low += firstWhere(Math.min(span - 1, blockCount - base), (index) => this.startsAfter(base + index, term));
-    if (!onward || low !== this.ord >>> 4) {
-      this.rewindTo(low);
-      if (!this.next()) return false;
+    for (let span = 1; order < 0 && low + span < high; span *= 2) {
+      if (this.startsAfter(low + span, term)) high = low + span;
+      else low += span;
     }
-    do {
-      const order = compareTerms(this, term);
-      if (order >= 0) return order === 0;
-    } while (this.next());
+    while (high - low > 1) {
+      const middle = (low + high) >>> 1;
+      if (this.startsAfter(middle, term)) high = middle;
+      else low = middle;
+    }
+    let matched = 0;
+    if (order > 0 || low !== this.ord >>> 4) this.rewindTo(low);
+    else while (matched < this.length && this.bytes[matched] === term.bytes[matched]) matched++;
+    return this.scanTo(term, matched);
+  }
+
+  /**
+   * Steps on from a lesser term, which starts with `known` bytes of the wanted one. A term that shares more than those
+   * with the one before is lesser too. Only the term that it stops at is spelt out, and its start is the wanted one's.
+   */
+  private scanTo({ bytes: wanted, length: wantedLength }: Term, known: number): boolean {
+    const { data } = this;
+    for (let matched = known; ++this.ord < this.size; ) {
+      const lengths = data[this.at++];
+      const shared = this.readLength(lengths >> 4);
+      const length = shared + this.readLength(lengths & LONG);
+      const origin = this.at - shared;
+      this.at = origin + length;
+      if (shared > matched) continue;
+      const common = Math.min(length, wantedLength);
+      for (matched = shared; matched < common && data[origin + matched] === wanted[matched]; ) matched++;
+      const order = matched < common ? data[origin + matched] - wanted[matched] : length - wantedLength;
+      if (order < 0) continue;
+      if (length > this.bytes.length) this.bytes = Buffer.alloc(length * 2);
+      const { bytes } = this;
+      for (let i = 0; i < shared; i++) bytes[i] = wanted[i];
+      for (let i = shared; i < length; i++) bytes[i] = data[origin + i];
+      this.length = length;
+      return order === 0;
+    }
     return false;
   }
 

@@ -1,6 +1,6 @@
 import { grown } from "../memory/arrays.js";
 import { wordsFor } from "../memory/kernels.js";
-import { type Chunk, type RawColumn, type RawNumbers, ROOT_SPACE } from "./chunk.js";
+import { type Chunk, type RawColumn, type RawNumbers, ROOT_SPACE, SOURCE_COLUMN } from "./chunk.js";
 import { FLOAT32 } from "./layout.js";
 import { hasBit } from "./live-docs.js";
 import type { Column, Segment } from "./segment.js";
@@ -117,7 +117,13 @@ export function toChunk(segment: Segment, live: Uint32Array | undefined): Chunk 
     if (storage === "objects") columns.set(name, { storage, space, docs: kept.docs });
     else if (storage === "terms")
       columns.set(name, { storage, space, docs, ...readTerms(segment, name, column, kept.positions) });
-    else columns.set(name, { storage, space, docs, values: readNumbers(segment, column, kept.positions) });
+    else
+      columns.set(name, {
+        storage: storage as RawNumbers["storage"],
+        space,
+        docs,
+        values: readNumbers(segment, column, kept.positions),
+      });
   }
   return { docCount: renumberingOf(ROOT_SPACE).count, columns };
 }

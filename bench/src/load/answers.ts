@@ -13,10 +13,19 @@ export function differenceOf(actual: unknown, expected: unknown): string | undef
   if (Object.is(actual, expected)) return undefined;
   if (typeof actual === "object" && typeof expected === "object" && actual && expected) {
     const [got, wanted] = [actual, expected] as Record<string, unknown>[];
-    for (const key of new Set([...Object.keys(wanted), ...Object.keys(got)])) {
+    // This runs on the event loop that is being measured, so it allocates nothing.
+    if (Array.isArray(got) && Array.isArray(wanted)) {
+      for (let i = 0; i < Math.max(got.length, wanted.length); i++) {
+        const difference = differenceOf(got[i], wanted[i]);
+        if (difference) return `.${i}${difference}`;
+      }
+      return undefined;
+    }
+    for (const key in wanted) {
       const difference = differenceOf(got[key], wanted[key]);
       if (difference) return `.${key}${difference}`;
     }
+    for (const key in got) if (wanted[key] === undefined && got[key] !== undefined) return `.${key} is not expected`;
     return undefined;
   }
   if (typeof actual === "number" && typeof expected === "number") {

@@ -1,4 +1,6 @@
+import { WHOLE_TEXT_PREFIX } from "../mapping/field.js";
 import { sumOf } from "../memory/arrays.js";
+import { postingsSize } from "../search/survivor-rows.js";
 import type { Snapshot } from "./snapshot.js";
 
 export interface OrdinalsStats {
@@ -15,6 +17,7 @@ export interface IndexStats {
   segments: { count: number; memory_in_bytes: number };
   fielddata: {
     memory_size_in_bytes: number;
+    postings: { memory_size_in_bytes: number };
     global_ordinals: { build_time_in_millis: number; fields: Record<string, OrdinalsStats> };
   };
   /** Of the whole engine, against its `memoryLimit`. */
@@ -25,7 +28,7 @@ export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBy
   const { segments } = snapshot;
   const count = sumOf(segments, ({ liveCount }) => liveCount);
   const maps = snapshot.builtMaps().map(([column, { stored, millis, extended }]): [string, OrdinalsStats] => [
-    column,
+    column.startsWith(WHOLE_TEXT_PREFIX) ? `${column.slice(1)} (whole text)` : column,
     {
       memory_size_in_bytes: stored.bytes,
       build_time_in_millis: Math.round(millis * 100) / 100,
@@ -33,6 +36,7 @@ export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBy
       extended,
     },
   ]);
+  const postings = sumOf(segments, ({ segment }) => postingsSize(segment));
   return {
     docs: { count, deleted: sumOf(segments, ({ segment }) => segment.maxDoc) - count },
     segments: {
@@ -43,7 +47,8 @@ export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBy
       ),
     },
     fielddata: {
-      memory_size_in_bytes: sumOf(maps, ([, map]) => map.memory_size_in_bytes),
+      memory_size_in_bytes: sumOf(maps, ([, map]) => map.memory_size_in_bytes) + postings,
+      postings: { memory_size_in_bytes: postings },
       global_ordinals: {
         build_time_in_millis: sumOf(maps, ([, map]) => map.build_time_in_millis),
         fields: Object.fromEntries(maps),

@@ -19,7 +19,7 @@ export interface Layout {
 
 export const FIXED_LAYOUTS: Layout[] = [
   { name: "one segment", threads: 0, shares: [1], tuning: {} },
-  { name: "two threads", threads: 2, shares: [3, 0, 5, 1], tuning: { rangeDocs: 64 } },
+  { name: "two threads", threads: 2, shares: [3, 0, 5, 1], tuning: { rangeDocs: 64, inlineValues: 0 } },
   {
     name: "hashed",
     threads: 0,
@@ -38,7 +38,14 @@ export const FIXED_LAYOUTS: Layout[] = [
     shares: [1, 4, 1, 2],
     tuning: { arenaSegmentBytes: 1, foldRows: 0, rangeDocs: 64 },
   },
-  { name: "rewritten and reopened", threads: 2, shares: [5, 1, 3], tuning: {}, rewritten: true, reopened: true },
+  {
+    name: "rewritten and reopened",
+    threads: 2,
+    shares: [5, 1, 3],
+    tuning: { postingsValues: 0, postingsAfter: 1 },
+    rewritten: true,
+    reopened: true,
+  },
   { name: "rewritten and merged", threads: 0, shares: [2, 1, 4, 1], tuning: {}, rewritten: true, mergedTo: 2 },
 ];
 
@@ -49,6 +56,9 @@ const randomLayout = fc.record({
   mergedTo: pick([undefined, undefined, 1, 3]),
   reopened: fc.boolean(),
   tuning: options({
+    inlineValues: sometimes(pick([0]), 1),
+    postingsValues: sometimes(pick([0]), 1),
+    postingsAfter: pick([1]),
     byParent: sometimes(fc.boolean(), 1),
     blockDocs: sometimes(pick([1, 7, 64]), 1),
     rangeDocs: sometimes(pick([64, 128]), 1),

@@ -87,7 +87,7 @@ export class Index {
   async forceMerge(options: { maxSegments?: number } = {}): Promise<void> {
     const { maxSegments } = check(mergeOptions, options, "options", "illegal_argument_exception");
     await this.core.visit(async () => {
-      await this.core.publisher.refresh();
+      await this.core.patiently(() => this.core.publisher.refresh());
       await this.core.merger.force(maxSegments);
     });
   }

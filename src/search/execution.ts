@@ -86,15 +86,11 @@ export class Execution {
   /** Waits for work that reads the search's memory or segments, which are then kept until it ends. */
   async track<Value>(work: Promise<Value>): Promise<Value> {
     this.pending.add(work);
-    try {
-      const value = await work;
-      this.check();
-      if (this.shouldPause) await this.runtime.pool.turns.wait(this.client.rank);
-      this.check();
-      return value;
-    } finally {
-      this.pending.delete(work);
-    }
+    const value = await work.finally(() => this.pending.delete(work));
+    this.check();
+    if (this.shouldPause) await this.runtime.pool.turns.wait(this.client.rank);
+    this.check();
+    return value;
   }
 
   run<Name extends TaskName>(task: Name, input: TaskInput<Name>): Promise<TaskOutput<Name>> {

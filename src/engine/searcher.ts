@@ -89,7 +89,7 @@ class Call {
       if (this.stopped) throw this.stopped;
       source = target.acquire();
       this.execution = new Execution(this.runtime, source, new Profile());
-      return await search(this.execution, request, { started: this.started, index: target as never });
+      return await search(this.execution, request, { started: this.started, index: target });
     } finally {
       await this.execution?.end();
       this.execution = undefined;

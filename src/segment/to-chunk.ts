@@ -107,7 +107,7 @@ export function toChunk(segment: Segment, live: Uint32Array | undefined): Chunk 
 
   const columns = new Map<string, RawColumn>();
   for (const [name, column] of segment.columns) {
-    if (name === "_source") {
+    if (name === SOURCE_COLUMN) {
       columns.set(name, new StoredSource(segment).toColumn(live));
       continue;
     }

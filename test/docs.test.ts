@@ -7,9 +7,12 @@ import { Engine } from "../src/index.js";
 import { QUERY_TYPES } from "../src/query/registry.js";
 
 const root = join(import.meta.dirname, "..");
-const pages = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)].filter((page) => page.endsWith(".md"));
+const pages = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)].filter((page) =>
+  page.endsWith(".md"),
+);
 const textOf = (page) => readFileSync(join(root, page), "utf8");
-const blocksOf = (page) => [...textOf(page).matchAll(/^```(js|json)\n(.*?)^```$/gms)].map(([, language, code]) => ({ language, code }));
+const blocksOf = (page) =>
+  [...textOf(page).matchAll(/^```(js|json)\n(.*?)^```$/gms)].map(([, language, code]) => ({ language, code }));
 const AsyncFunction = (async () => {}).constructor as FunctionConstructor;
 
 describe.each(pages)("%s", (page) => {
@@ -20,11 +23,23 @@ describe.each(pages)("%s", (page) => {
     expect(links.filter((link) => !existsSync(join(root, dirname(page), link)))).toEqual([]);
   });
 
-  test.each(blocks.filter(({ code }) => code.startsWith("import ")))("program %# prints what its comments say", ({ code }) => {
-    const printed = execFileSync(process.execPath, ["--input-type=module"], { cwd: root, input: code, encoding: "utf8" });
-    const promised = [...code.matchAll(/console\.log\(.*\); \/\/ (.*)/g)].map(([, line]) => line);
-    expect(printed.trim().split("\n").filter((line) => line !== "")).toEqual(promised);
-  });
+  test.each(blocks.filter(({ code }) => code.startsWith("import ")))(
+    "program %# prints what its comments say",
+    ({ code }) => {
+      const printed = execFileSync(process.execPath, ["--input-type=module"], {
+        cwd: root,
+        input: code,
+        encoding: "utf8",
+      });
+      const promised = [...code.matchAll(/console\.log\(.*\); \/\/ (.*)/g)].map(([, line]) => line);
+      expect(
+        printed
+          .trim()
+          .split("\n")
+          .filter((line) => line !== ""),
+      ).toEqual(promised);
+    },
+  );
 
   // A block that creates an index is followed by requests for it.
   const creates = ({ code }) => /^const (\w+) = await engine\.createIndex/.exec(code)?.[1];
@@ -44,6 +59,11 @@ describe.each(pages)("%s", (page) => {
 });
 
 test("every aggregation and query has an example", () => {
-  const examples = pages.flatMap(blocksOf).map(({ code }) => code).join();
-  expect([...AGGREGATION_TYPES.keys(), ...QUERY_TYPES.keys()].filter((type) => !examples.includes(`"${type}": {`))).toEqual([]);
+  const examples = pages
+    .flatMap(blocksOf)
+    .map(({ code }) => code)
+    .join();
+  expect(
+    [...AGGREGATION_TYPES.keys(), ...QUERY_TYPES.keys()].filter((type) => !examples.includes(`"${type}": {`)),
+  ).toEqual([]);
 });

@@ -1,11 +1,11 @@
+import { randomBytes } from "node:crypto";
+import type { SourceFilter } from "../hits/source-filter.js";
 import { asTerm } from "../ordinals/terms.js";
-import { EXACT_INTEGERS } from "../search/request.js";
+import { findDocument } from "../search/find-document.js";
 import { IdLookup } from "../segment/deletes.js";
 import { hasBit, viewBits } from "../segment/live-docs.js";
 import type { IndexCore } from "./index-core.js";
-import type { Searcher } from "./searcher.js";
-import { type OwnedSegment, retainSegment } from "./segments.js";
-import { Snapshot } from "./snapshot.js";
+import type { OwnedSegment } from "./segments.js";
 
 /** Past this many unflushed ids, they are flushed and forgotten. */
 const MAX_RECENT = 500_000;
@@ -16,29 +16,38 @@ const MAX_RECENT = 500_000;
  */
 export class DocumentsById {
   private readonly core: IndexCore;
-  private readonly searcher: Searcher;
   /** Whether each id that may not be in a segment yet exists. */
   private readonly recent: Map<string, boolean> = new Map();
+  private readonly idPrefix: string = randomBytes(9).toString("base64url");
+  private lastId: number = 0;
   private lookups: { head: readonly OwnedSegment[]; has: ((id: Uint8Array) => boolean)[] } | undefined;
 
-  constructor(core: IndexCore, searcher: Searcher) {
+  constructor(core: IndexCore) {
     this.core = core;
-    this.searcher = searcher;
   }
 
-  has(id: string): boolean {
+  /** Ids that ascend share their start, and so take little room in a dictionary. */
+  newId(): string {
+    return this.idPrefix + (this.lastId++).toString(36).padStart(8, "0");
+  }
+
+  async has(id: string): Promise<boolean> {
     const known = this.recent.get(id);
     if (known !== undefined) return known;
+    // New ids are seldom asked for again, so they are not remembered.
+    if (id.startsWith(this.idPrefix)) await this.core.publisher.flush();
     const { head } = this.core.publisher;
     if (this.lookups?.head !== head) this.lookups = { head, has: head.map(lookupIn) };
     const bytes = Buffer.from(id);
     return this.lookups.has.some((has) => has(bytes));
   }
 
-  async put(id: string, source: object): Promise<void> {
+  /** It takes `source` over. `isNew` says that the id is fresh from `newId`. */
+  put(id: string, source: Record<string, unknown>, isNew: boolean): Promise<void> {
     const wasFlushed = this.core.publisher.buffer.isEmpty;
-    await this.core.add([{ ...source, _id: id }]);
-    await this.note(id, true, wasFlushed);
+    source._id = id;
+    const added = this.core.add([source]);
+    return isNew ? added : added.then(() => this.note(id, true, wasFlushed));
   }
 
   async delete(id: string): Promise<void> {
@@ -47,21 +56,15 @@ export class DocumentsById {
     await this.note(id, false, wasFlushed);
   }
 
-  /** A document's `_source`, or undefined if there is no such document. */
-  async get(id: string, options: object = {}): Promise<{ _source?: Record<string, unknown> } | undefined> {
+  /** Undefined if there is no such document. */
+  get(id: string, filter?: SourceFilter | false): Promise<ReturnType<typeof findDocument>> {
     const { core } = this;
-    if (!this.has(id)) return undefined;
-    const { name, settings, runtime, mappings, publisher } = core;
-    const ready = (): Promise<void> | undefined => (this.recent.has(id) ? publisher.flush() : undefined);
-    const target = {
-      name,
-      settings,
-      ready,
-      acquire: () => new Snapshot(runtime, mappings, publisher.head.map(retainSegment)),
-    };
-    const request = { ...options, query: { ids: { values: [id] } }, size: 1, [EXACT_INTEGERS]: true };
-    const { hits } = await core.visit(() => this.searcher.search(target, request, undefined));
-    return (hits as { hits: object[] }).hits[0];
+    const { publisher, mappings } = core;
+    return core.visit(async () => {
+      if (!(await this.has(id))) return undefined;
+      if (this.recent.has(id)) await publisher.flush();
+      return findDocument({ mappings, segments: publisher.head }, id, filter);
+    });
   }
 
   private async note(id: string, exists: boolean, wasFlushed: boolean): Promise<void> {

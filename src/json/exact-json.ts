@@ -5,7 +5,7 @@ const MARK = `\u0000${randomUUID()}`;
 const QUOTED_MARK = JSON.stringify(MARK).slice(0, -1);
 const MARKED = new RegExp(`${QUOTED_MARK.replace("\\", "\\\\")}(-?\\d+)"`, "g");
 
-const LONG_DIGITS = /[:,[\s-]\d{16}/;
+const LONG_DIGITS = /(?:^|[:,[\s-])\d{16,20}(?![\d.eE])/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** As `JSON.parse`, with a bigint for each integer that a double cannot hold. */

@@ -7,7 +7,9 @@ import { IdLookup } from "../segment/deletes.js";
 import { hasBit, viewBits } from "../segment/live-docs.js";
 import type { Searchable } from "./searchable.js";
 
-function placeOf({ segments }: Searchable, id: string): [segment: number, doc: number] | undefined {
+type Documents = Pick<Searchable, "mappings" | "segments">;
+
+function placeOf({ segments }: Documents, id: string): [segment: number, doc: number] | undefined {
   const term = asTerm(Buffer.from(id));
   for (let index = segments.length - 1; index >= 0; index--) {
     const { segment, live } = segments[index];
@@ -24,7 +26,7 @@ function placeOf({ segments }: Searchable, id: string): [segment: number, doc: n
  * source if the mappings disable that, or the filter is false.
  */
 export function findDocument(
-  snapshot: Searchable,
+  snapshot: Documents,
   id: string,
   filter: SourceFilter | false = WHOLE_SOURCE,
 ): { source?: Source } | undefined {

@@ -122,7 +122,7 @@ export class Cluster {
   }
 
   private serve(index: Index): Served {
-    const served = { index, documents: new DocumentsById(index.core, this.engine.searcher) };
+    const served = { index, documents: new DocumentsById(index.core) };
     this.indexes.set(index.name, served);
     return served;
   }

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { TermwiseError } from "../errors.js";
 import { parseJson } from "../json/exact-json.js";
-import { anyObject, check, custom, options, type Schema, text } from "../schema.js";
+import { anyObject, check, custom, isObject, options, type Schema, text } from "../schema.js";
 import type { Cluster } from "./cluster.js";
 
 export type Json = Record<string, unknown>;
@@ -73,7 +73,8 @@ export function route<const Entries extends v.ObjectEntries>(
 export function objectIn(source: Buffer | string, place: string = "the body"): Json {
   const json = source.toString();
   try {
-    return check(anyObject, json.trim() === "" ? {} : parseJson(json), place);
+    const value = json.trim() === "" ? {} : parseJson(json);
+    return isObject(value) ? value : check(anyObject, value, place);
   } catch (error) {
     throw error instanceof SyntaxError
       ? new TermwiseError("parse_exception", `${place} is not valid JSON: ${error.message}`)
@@ -81,12 +82,13 @@ export function objectIn(source: Buffer | string, place: string = "the body"): J
   }
 }
 
-/** The lines of a body, with their numbers. */
-export function* linesOf(body: Buffer): Generator<[line: string, number: number]> {
-  for (let start = 0, number = 1; start < body.length; number++) {
-    const end = body.indexOf(10, start) >>> 0;
-    yield [body.toString("utf8", start, Math.min(end, body.length)), number];
-    start = end + 1;
+/** The lines of a body, with their numbers. Each is decoded only when it is asked for. */
+export function* linesOf(body: Buffer): Generator<[line: () => string, number: number]> {
+  for (let next = 0, number = 1; next < body.length; number++) {
+    const start = next;
+    const end = Math.min(body.indexOf(10, start) >>> 0, body.length);
+    yield [() => body.toString("utf8", start, end), number];
+    next = end + 1;
   }
 }
 

@@ -34,6 +34,6 @@ export async function resolveLookups(body: object, cluster: Cluster): Promise<vo
   for (const [clause, field] of [...lookupsIn(body, 0)]) {
     const { index, id, path } = check(schema, clause[field], "terms lookup");
     const hit = await cluster.existing(index).documents.get(String(id));
-    setOwn(clause, field, valuesAt(hit?._source, path.split(".")));
+    setOwn(clause, field, valuesAt(hit?.source, path.split(".")));
   }
 }

@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import * as v from "valibot";
 import { quote, TermwiseError } from "../errors.js";
 import { idText } from "../ingest/document-writer.js";
@@ -22,14 +21,6 @@ export interface Written extends Json {
   status: number;
 }
 
-const ID_PREFIX = randomBytes(9).toString("base64url");
-let lastId = 0;
-
-/** Ids that ascend share their start, and so take little room in a dictionary. */
-function newId(): string {
-  return ID_PREFIX + (lastId++).toString(36).padStart(8, "0");
-}
-
 const updateSchema = options({
   doc: anyObject,
   doc_as_upsert: v.optional(flag),
@@ -49,7 +40,7 @@ function merged(base: Json, change: Json): Json {
 async function updated({ documents }: Served, id: string, body: Json): Promise<Json> {
   const { doc, doc_as_upsert, upsert } = check(updateSchema, body, "update");
   const found = await documents.get(id);
-  const source = found ? found._source && merged(found._source, doc) : doc_as_upsert ? doc : upsert;
+  const source = found ? found.source && merged(found.source, doc) : doc_as_upsert ? doc : upsert;
   if (!source)
     throw new HttpError(
       404,
@@ -87,7 +78,7 @@ export class Writer {
     const { cluster } = this;
     const isNew = given === undefined || given === null;
     if (isNew && (action === "delete" || action === "update")) throw invalid(`${action} needs an _id`);
-    const id = isNew ? newId() : idText(given);
+    const named = isNew ? undefined : idText(given);
     if (requireAlias && cluster.indexesOf(name).length === 0) {
       throw new TermwiseError("index_not_found_exception", `require_alias is set, and ${quote(name)} is no alias`);
     }
@@ -96,11 +87,12 @@ export class Writer {
       throw new TermwiseError("document_parsing_exception", "_id goes in the path or the action, not in the document");
     const served = cluster.one(name) ?? (body ? await cluster.create(name) : cluster.existing(name));
     const { index, documents } = served;
-    const existed = !isNew && documents.has(id);
+    const id = named ?? documents.newId();
+    const existed = !isNew && (await documents.has(id));
     if (existed && action === "create")
       throw new TermwiseError("version_conflict_engine_exception", `the document ${quote(id)} exists already`);
     this.touched.add(served);
-    if (body) await documents.put(id, action === "update" ? await updated(served, id, body) : body);
+    if (body) await documents.put(id, action === "update" ? await updated(served, id, body) : body, isNew);
     else if (existed) await documents.delete(id);
     const result = body ? (existed ? "updated" : "created") : existed ? "deleted" : "not_found";
     return { _index: index.name, _id: id, result, _shards: ONE_SHARD, status: existed ? 200 : body ? 201 : 404 };

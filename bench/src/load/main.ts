@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { DATA_SETS, fill } from "./corpus.js";
+import { httpTarget } from "./http-target.js";
 import { mixOf } from "./mix.js";
 import { type LoadOptions, parseLoadOptions } from "./options.js";
 import { memoryRanges, printReport } from "./report.js";
@@ -11,7 +12,7 @@ async function main(options: LoadOptions): Promise<void> {
   const { data, threads, memoryLimit, dataDir, rate, clients, warmup, duration, json } = options;
   const mix = mixOf(options);
   const machine = { cpu: cpus()[0]?.model.trim(), cores: availableParallelism(), node: process.version };
-  const target = await embeddedTarget({ threads, memoryLimit, dataDir });
+  const target = options.url ? httpTarget(options.url) : await embeddedTarget({ threads, memoryLimit, dataDir });
   try {
     console.log(`${machine.cpu}, ${machine.cores} cores, node ${machine.node}`);
     console.error(`Loading ${data}…`);

@@ -17,6 +17,7 @@ export interface LoadOptions {
   dataDir?: string;
   scale: number;
   json?: string;
+  url?: URL;
 }
 
 /** npm runs a script in the package's folder, and names the caller's in INIT_CWD. */
@@ -37,6 +38,12 @@ const notNegative = numberThat("a number from 0 up", (value) => value >= 0);
 const whole = (least: number): ((text: string) => number) =>
   numberThat(`a whole number from ${least} up`, (value) => Number.isInteger(value) && value >= least);
 
+function loopbackUrl(text: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.protocol === "http:" && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)) return url;
+  throw new InvalidArgumentError("Give a loopback address, such as http://127.0.0.1:9200.");
+}
+
 export function parseLoadOptions(dataSets: string[]): LoadOptions {
   const command = new Command("npm run load --")
     .description("Searches an index from many clients while rewriting it, and checks every answer.")
@@ -56,6 +63,11 @@ export function parseLoadOptions(dataSets: string[]): LoadOptions {
     .option("--threads <n>", "worker threads (default: the machine's parallelism)", whole(0))
     .option("--memory-limit <size>", "the engine's memoryLimit, such as 2gb")
     .option("--data-dir <folder>", "store the index there while the run lasts, and commit each write", callersPath)
+    .addOption(
+      new Option("--url <url>", "load a termwise server on this machine instead")
+        .argParser(loopbackUrl)
+        .conflicts(["threads", "memoryLimit", "dataDir"]),
+    )
     .option("--scale <x>", "multiplies the documents of generated data", positive, 1)
     .option("--json <file>", "also write the results to a file", callersPath)
     .parse();

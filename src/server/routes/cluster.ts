@@ -128,7 +128,11 @@ const health = route(
       initializing_shards: 0,
       unassigned_shards: 0,
       active_shards_percent_as_number: 100,
-      memory: { used_in_bytes: budget.usedBytes, limit_in_bytes: budget.limitBytes },
+      memory: {
+        used_in_bytes: budget.usedBytes,
+        limit_in_bytes: budget.limitBytes,
+        resident_in_bytes: process.memoryUsage.rss(),
+      },
     };
   },
 );

@@ -5,7 +5,7 @@ import { check, choice, entriesOf, flag, isObject, onlyEntry, options, scalar, t
 import { causeOf, invalid } from "../http-error.js";
 import { type Call, type Json, linesOf, objectIn, type Route, route, switchParameter } from "../route.js";
 import { ACTIONS, type Write, Writer } from "../writes.js";
-import { sourceOption, sourceParameters } from "./search.js";
+import { sourceFilter, sourceParameters } from "./search.js";
 
 const writeParameters = {
   refresh: v.optional(choice(["", "true", "false", "wait_for"])),
@@ -76,14 +76,15 @@ async function parseBulk(call: WriteCall): Promise<Write[]> {
   const writes: Write[] = [];
   const lines = linesOf(call.body);
   let last: [line: string, action: Omit<Write, "source">] | undefined;
-  for (const [line, number] of lines) {
+  for (const [read, number] of lines) {
+    const line = read();
     if (line.trim() === "") continue;
     if (line !== last?.[0]) last = [line, parseAction(line, number, call)];
     const { action, index, id, requireAlias } = last[1];
-    const [source] = action === "delete" ? [""] : (lines.next().value ?? []);
+    const [source] = action === "delete" ? [() => ""] : (lines.next().value ?? []);
     if (source === undefined) throw illegalArgument(`line ${number}: no document follows the action`);
     if (
-      writes.push({ action, index, id, requireAlias, source: () => objectIn(source, `line ${number + 1}`) }) %
+      writes.push({ action, index, id, requireAlias, source: () => objectIn(source(), `line ${number + 1}`) }) %
         STRIDE ===
       0
     )
@@ -129,9 +130,9 @@ export const DOCUMENT_ROUTES: Route[] = [
     async ({ cluster, path, parameters, setStatus }) => {
       const { index = "", id = "" } = path;
       const served = cluster.existing(index);
-      const hit = await served.documents.get(id, { _source: sourceOption(parameters) });
+      const hit = await served.documents.get(id, sourceFilter(parameters));
       if (!hit) setStatus(404);
-      return { _index: served.index.name, _id: id, found: hit !== undefined, _source: hit?._source };
+      return { _index: served.index.name, _id: id, found: hit !== undefined, _source: hit?.source };
     },
   ),
 ];

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { illegalArgument } from "../../errors.js";
+import type { SourceFilter } from "../../hits/source-filter.js";
 import { check, choice, entriesOf, flag, integer, list, options, text } from "../../schema.js";
 import { EXACT_INTEGERS, TYPED_KEYS } from "../../search/request.js";
 import type { SearchRequest } from "../../types/index.js";
@@ -60,14 +61,18 @@ const searchParameters = {
 
 type Given<Entries extends v.ObjectEntries> = v.InferOutput<v.ObjectSchema<Entries, undefined>>;
 
-export function sourceOption({
+/** Undefined when the parameters say nothing of `_source`. */
+export function sourceFilter({
   _source,
   _source_includes,
   _source_excludes: excludes,
-}: Given<typeof sourceParameters>): unknown {
+}: Given<typeof sourceParameters>): SourceFilter | false | undefined {
   if (_source === "false") return false;
-  const includes = _source_includes ?? (_source === "true" ? undefined : _source?.split(","));
-  return includes || excludes ? { includes, excludes } : _source && true;
+  if ((_source ?? _source_includes ?? excludes) === undefined) return undefined;
+  return {
+    includes: _source_includes ?? (_source === "true" ? [] : (_source?.split(",") ?? [])),
+    excludes: excludes ?? [],
+  };
 }
 
 function queryOption({ q, df, default_operator }: Given<typeof queryParameters>): Json | undefined {
@@ -105,7 +110,7 @@ function search(call: Call<Given<typeof searchParameters> & { timeout?: string }
     track_total_hits,
     sort,
     query: queryOption(call.parameters),
-    _source: sourceOption(call.parameters),
+    _source: sourceFilter(call.parameters),
   };
   return run(call, { ...objectIn(call.body), ...Object.fromEntries(entriesOf(overrides)) });
 }
@@ -126,7 +131,8 @@ async function multiSearch(call: Call<Given<typeof indexParameters & typeof form
   const started = performance.now();
   const lines = linesOf(call.body);
   const searches: (() => Promise<Json>)[] = [];
-  for (const [line, number] of lines) {
+  for (const [read, number] of lines) {
+    const line = read();
     const [source] = lines.next().value ?? [];
     if (source === undefined && line.trim() === "") break;
     if (source === undefined) throw illegalArgument(`line ${number}: no search follows the header`);
@@ -135,7 +141,7 @@ async function multiSearch(call: Call<Given<typeof indexParameters & typeof form
       objectIn(line, `line ${number}`),
       `line ${number}`,
     );
-    const body = objectIn(source, `line ${number + 1}`);
+    const body = objectIn(source(), `line ${number + 1}`);
     searches.push(() =>
       run({ ...call, path: { index: index && String(index) }, parameters: { ...call.parameters, ...header } }, body),
     );

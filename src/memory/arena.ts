@@ -76,7 +76,7 @@ export class Arena {
     this.budget.refund(pages);
     throw new TermwiseError(
       "circuit_breaking_exception",
-      `${mebibytes(bytes)} in one piece does not fit an arena of ${mebibytes(this.buffer.byteLength)}`,
+      `an arena of ${mebibytes(this.buffer.byteLength)}, which its segments and searches share, has no room for ${mebibytes(bytes)} more`,
     );
   }
 

@@ -1,5 +1,7 @@
 import { setImmediate as nextIteration } from "node:timers/promises";
-import { TURN_MILLIS } from "./protocol.js";
+
+/** Short, since a collection of the heap may fall into the same visit. */
+const MAIN_TURN_MILLIS = 1.5;
 
 interface Waiter {
   rank: number;
@@ -27,7 +29,7 @@ export class Turns {
 
   private begin(): number {
     nextIteration().then(() => this.finish());
-    this.end = performance.now() + TURN_MILLIS;
+    this.end = performance.now() + MAIN_TURN_MILLIS;
     return this.end;
   }
 

@@ -7,9 +7,21 @@ export interface Range {
   mostMiB: number;
   /** How far the most lies above the least. */
   spreadPercent: number;
+  /** The same among the medians of ten equal parts of the run, which shows a drift and leaves out brief peaks. */
+  driftPercent: number;
 }
 
 const tenths = (value: number): number => Math.round(value * 10) / 10;
+
+const PARTS = 10;
+
+function mediansOf(samples: number[]): number[] {
+  const cut = (part: number): number => Math.floor((samples.length * part) / PARTS);
+  const parts = Array.from({ length: PARTS }, (_, i) => samples.slice(cut(i), cut(i + 1)).sort((a, b) => a - b));
+  return parts.flatMap((part) => part[part.length >> 1] ?? []);
+}
+
+const spreadOf = (least: number, most: number): number => tenths(least && (most / least - 1) * 100);
 
 function rangeOf(bytes: number[]): Range {
   const sorted = bytes.toSorted((a, b) => a - b);
@@ -17,7 +29,9 @@ function rangeOf(bytes: number[]): Range {
   const [firstMiB, lastMiB, leastMiB, mostMiB] = [bytes[0], bytes[bytes.length - 1], least, most].map((value) =>
     tenths(value / 2 ** 20),
   );
-  return { firstMiB, lastMiB, leastMiB, mostMiB, spreadPercent: tenths(least && (most / least - 1) * 100) };
+  const medians = mediansOf(bytes);
+  const driftPercent = spreadOf(Math.min(...medians), Math.max(...medians));
+  return { firstMiB, lastMiB, leastMiB, mostMiB, spreadPercent: spreadOf(least, most), driftPercent };
 }
 
 export function memoryRanges({ memory }: LoadResult): { resident: Range; charged: Range } {
@@ -44,6 +58,7 @@ export function printReport(result: LoadResult): void {
       least: range.leastMiB,
       most: range.mostMiB,
       "spread %": range.spreadPercent,
+      "of medians %": range.driftPercent,
     },
   ]);
   console.table(Object.fromEntries(ranges));

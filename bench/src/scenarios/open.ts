@@ -18,7 +18,7 @@ const OPENINGS = 5;
 const REQUEST = {
   size: 0,
   aggs: {
-    ...terms("status", 8, Object.fromEntries(["bytes", "lat", "ts"].map((field) => [field, { stats: { field } }]))),
+    ...terms("status", 8, Object.fromEntries(["bytes", "lat", "ts"].map((field) => [field, { avg: { field } }]))),
     ...terms("host", 10),
     ...terms("usr", 10),
   },

@@ -1,16 +1,35 @@
 import { sumOf } from "../memory/arrays.js";
 import { wordsFor } from "../memory/kernels.js";
 import type { Filter } from "../query/filter.js";
-import type { MatchTarget } from "../query/match-task.js";
+import { type MatchTarget, match } from "../query/match-task.js";
 import type { DocSet } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
 import type { Execution } from "./execution.js";
+
+/** The set of the query's hits. */
+export const HITS = 0;
 
 export interface SetRequest {
   filter: Filter;
   space: string;
   /** Whether it has to be right outside the first set, which is the query's. */
   everywhere: boolean;
+}
+
+/** A vector comparison goes through this many bytes in the time that collecting takes for one value. */
+const BYTES_PER_VALUE = 128;
+/** What opening a segment costs, in those terms. */
+const SEGMENT_BYTES = 32_768;
+
+/** What a filter reads, if it is made of ranges over single values. Otherwise there is no telling. */
+function scannedBytes(execution: Execution, filter: Filter): number {
+  if (filter.kind === "bool")
+    return sumOf([...filter.must, ...filter.mustNot, ...filter.should], (clause) => scannedBytes(execution, clause));
+  if (filter.kind !== "numberRange" && filter.kind !== "termRange") return Infinity;
+  return sumOf(execution.source.segments, ({ segment }) => {
+    const column = segment.columns.get(filter.column);
+    return column?.starts ? Infinity : SEGMENT_BYTES + segment.size(column?.space ?? ROOT_SPACE) * (column?.width ?? 1);
+  });
 }
 
 export function sizeOf({ counts }: DocSet): number {
@@ -111,10 +130,17 @@ export async function matchSets(execution: Execution, requests: readonly SetRequ
     const units = rangesOf(execution, space, () => true);
     const values = sumOf(execution.source.segments, ({ segment }) => segment.size(space)) * own.length;
     const lease = execution.newLease();
+    const { heap, tuning } = execution.runtime;
+    const inline =
+      sumOf(targets, ({ filter }) => scannedBytes(execution, filter)) <= tuning.inlineValues * BYTES_PER_VALUE;
+    const host = { arenas: heap.arenas, shouldYield: () => false };
     const lanes = await execution.runLanes<Uint32Array>(
       { scope, owner: lease.id, work },
-      { units, values },
-      (lane, counts) => execution.run("match", { lane, space, targets, counts }),
+      { units, values, maxLanes: inline ? 1 : Infinity },
+      async (lane, counts) =>
+        inline
+          ? match({ lane, space, targets, counts }, host)
+          : execution.run("match", { lane, space, targets, counts }),
     );
     execution.release(lease);
     for (const { result } of lanes) {

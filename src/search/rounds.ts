@@ -5,12 +5,11 @@ import type { CollectorSpec } from "../collect/specs.js";
 import { sumOf } from "../memory/arrays.js";
 import type { SearchScope } from "../scan/workspace.js";
 import { DOC_COUNT_COLUMN } from "../segment/chunk.js";
-import { sizeOf } from "./doc-sets.js";
+import { HITS, sizeOf } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
 import { fetchKeys } from "./fetch-keys.js";
 import { type Input, type Progress, Round } from "./round.js";
 import { type Planned, RoundPlanner } from "./round-planner.js";
-import { HITS } from "./search-resources.js";
 import { survivorRows } from "./survivor-rows.js";
 
 /** About what a bucket, or a metric in one, takes in a response. */

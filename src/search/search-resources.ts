@@ -10,14 +10,11 @@ import { type ColumnStats, columnStats } from "../segment/column-stats.js";
 import type { FilteredMap } from "../segment/frequent-words.js";
 import { GlobalOrdinals, type StoredMap, trivialMap } from "../segment/global-ordinals.js";
 import type { Segment } from "../segment/segment.js";
-import { matchSets, type SetRequest, sizeOf } from "./doc-sets.js";
+import { HITS, matchSets, type SetRequest, sizeOf } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
 import type { SearchHits } from "./hit-services.js";
 import { resolveJoins } from "./join-filters.js";
 import { levelFor, routeTo } from "./levels.js";
-
-/** The set of the query's hits. */
-export const HITS = 0;
 
 /** Mapping one hit's term costs about as much as merging this many terms of whole dictionaries. */
 const TERMS_PER_HIT = 32;

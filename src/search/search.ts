@@ -2,13 +2,14 @@ import { parseAggregations } from "../aggregations/parse-aggregations.js";
 import { ALL, type Filter } from "../query/filter.js";
 import { parseQuery } from "../query/parse-query.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
+import { HITS } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
 import { type SearchedIndex, SearchHits } from "./hit-services.js";
 import type { Request } from "./request.js";
 import { RequestHits } from "./request-hits.js";
 import { Responder } from "./respond.js";
 import { Rounds } from "./rounds.js";
-import { HITS, SearchResources } from "./search-resources.js";
+import { SearchResources } from "./search-resources.js";
 import { addTypedKeys } from "./typed-keys.js";
 
 /** Answers a request. `started` is when the caller asked, on the clock of `performance.now`. */

@@ -24,7 +24,7 @@ export const DEFAULT_TUNING: Tuning = {
   blockDocs: 2048,
   rangeDocs: 32768,
   arenaSegmentBytes: 1.5 * 2 ** 30,
-  foldRows: 131072,
+  foldRows: 400_000,
   inlineValues: 16384,
   postingsValues: 2 ** 18,
   postingsAfter: 3,

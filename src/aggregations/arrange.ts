@@ -1,6 +1,6 @@
 import type { Measure } from "../collect/collector.js";
 import { type BucketRows, type Result, takeRows } from "../collect/results.js";
-import { type Criterion, tooManyBuckets } from "../collect/selection.js";
+import type { Criterion } from "../collect/selection.js";
 import { sortableKey } from "../mapping/numbers.js";
 import { NONE } from "../memory/kernels.js";
 import type { AggregationContext, BucketPlan } from "./definition.js";
@@ -27,8 +27,7 @@ export function skipRows(rows: BucketRows, skip: number): BucketRows {
 /** Gives each parent a row for each of the ordinals [0, size), with empty ones where it has none. */
 export function everyKey(rows: BucketRows, size: number, { resources, self }: Setting): BucketRows {
   const total = parentCount(rows) * size;
-  if (size > 1 && total > resources.maxBuckets)
-    throw tooManyBuckets({ maxBuckets: resources.maxBuckets, place: self.place });
+  if (size > 1) resources.checkRoom(total, self.place);
   if (total === rows.counts.length) return rows;
   const picked = new Uint32Array(total).fill(NONE);
   for (let parent = 0; parent < parentCount(rows); parent++) {
@@ -60,16 +59,17 @@ export function fillGaps(
   const [found] = rows.keys;
   const starts = new Uint32Array(rows.starts.length);
   const firsts: number[] = [];
+  let total = 0;
   for (let parent = 0; parent < parentCount(rows); parent++) {
     const [from, to] = [rows.starts[parent], rows.starts[parent + 1]];
     const first = Math.min(grid.extended[0], from < to ? grid.indexOf(found[from]) : Infinity);
     const last = Math.max(grid.extended[1], from < to ? grid.indexOf(found[to - 1]) : -Infinity);
-    const end = starts[parent] + Math.max(0, last - first + 1);
-    if (end > resources.maxBuckets) throw tooManyBuckets({ maxBuckets: resources.maxBuckets, place: self.place });
-    starts[parent + 1] = end;
+    total += Math.max(0, last - first + 1);
+    starts[parent + 1] = total;
     firsts.push(first);
   }
-  const picked = new Uint32Array(starts[firsts.length]).fill(NONE);
+  resources.checkRoom(total, self.place);
+  const picked = new Uint32Array(total).fill(NONE);
   if (picked.length === found.length) return rows;
   const keys = found instanceof Uint32Array ? new Uint32Array(picked.length) : new BigInt64Array(picked.length);
   for (const [parent, first] of firsts.entries()) {

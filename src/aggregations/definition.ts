@@ -155,6 +155,8 @@ export interface Resources {
   mappings: IndexMappings;
   now: number;
   maxBuckets: number;
+  /** Throws unless a response has room for this many buckets, by `maxBuckets` and by the memory limit. */
+  checkRoom(buckets: number, place: string): void;
   hits: HitServices;
   stats(field: Pick<Field, "column" | "space">): ColumnStats;
   hasDeletes: boolean;

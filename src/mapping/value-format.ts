@@ -1,5 +1,6 @@
 import { illegalArgument, quote } from "../errors.js";
 import type { Scalar } from "../schema.js";
+import { MAX_MILLIS } from "../values/calendar.js";
 import { dateFormat } from "../values/date-format.js";
 import { parseDateMath } from "../values/date-math.js";
 import { numberFormat } from "../values/number-format.js";
@@ -43,7 +44,9 @@ function dates(field: NumberField, { format: pattern, time_zone, now }: FormatOp
       return { floor: instant, ceil: instant };
     },
     number: (value, roundUp) => Number(floorToMillis(nanos(value, roundUp))),
-    print: (millis) => format.formatMillis(Math.trunc(Number(millis))),
+    // A sum or a variance of dates may be past the last date there is.
+    print: (millis) =>
+      Math.abs(Number(millis)) <= MAX_MILLIS ? format.formatMillis(Math.trunc(Number(millis))) : String(millis),
   };
 }
 

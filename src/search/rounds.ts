@@ -13,7 +13,7 @@ import { type Planned, RoundPlanner } from "./round-planner.js";
 import { survivorRows } from "./survivor-rows.js";
 
 /** About what a bucket, or a metric in one, takes in a response. */
-const RESPONSE_BYTES = 128;
+export const RESPONSE_BYTES = 128;
 
 function isDone({ result, collected }: Aggregation): boolean {
   return result !== undefined || collected !== undefined;

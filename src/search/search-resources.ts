@@ -1,4 +1,5 @@
 import type { Aggregation, Estimate, OrdinalsHandle, OrdinalsUse, Resources } from "../aggregations/definition.js";
+import { tooManyBuckets } from "../collect/selection.js";
 import type { KeySpec, Level, Route } from "../collect/specs.js";
 import type { Field } from "../mapping/field.js";
 import type { IndexMappings } from "../mapping/index-mappings.js";
@@ -15,6 +16,7 @@ import type { Execution } from "./execution.js";
 import type { SearchHits } from "./hit-services.js";
 import { resolveJoins } from "./join-filters.js";
 import { levelFor, routeTo } from "./levels.js";
+import { RESPONSE_BYTES } from "./rounds.js";
 
 /** Mapping one hit's term costs about as much as merging this many terms of whole dictionaries. */
 const TERMS_PER_HIT = 32;
@@ -73,6 +75,14 @@ export class SearchResources implements Resources {
 
   docSet(filter: Filter, options: { space: string; everywhere: boolean }): number {
     return this.setRequests.push({ filter, ...options }) - 1;
+  }
+
+  checkRoom(buckets: number, place: string): void {
+    const { execution, maxBuckets } = this;
+    if (buckets > maxBuckets) throw tooManyBuckets({ maxBuckets, place });
+    const lease = execution.newLease();
+    lease.charge(buckets * RESPONSE_BYTES);
+    execution.release(lease);
   }
 
   docCount(docSet: number): number {

@@ -56,7 +56,7 @@ describe("limits", () => {
     [{ maxBuckets: 2 ** 30, memoryLimit: "32mb" }, "circuit_breaking_exception"],
   ])("a one-millisecond histogram with more gaps than fit is refused: %j", async (options, type) => {
     const index = await newEngine(options).createIndex("a");
-    await index.add(["2015-01-01", "2015-01-01T00:10:00Z", "2025-01-01"].map((day) => ({ day })));
+    await index.add(["2015-01-01", "2015-01-10", "2025-01-01"].map((day) => ({ day })));
     const aggs = { ms: { date_histogram: { field: "day", fixed_interval: "1ms" } } };
     expect((await refusedAlone(index, { aggs })).type).toBe("too_many_buckets_exception");
     expect((await refusedAlone(index, { aggs, query: { range: { day: { lt: "2016-01-01" } } } })).type).toBe(type);

@@ -3,10 +3,11 @@ import { availableParallelism, cpus, totalmem } from "node:os";
 import { resolve } from "node:path";
 import { parseOptions } from "./options.js";
 import { openPeers } from "./peers/open.js";
+import { load } from "./scenarios/load.js";
 import { queries } from "./scenarios/queries.js";
 import type { Scenario, ScenarioResult } from "./scenarios/scenario.js";
 
-const SCENARIOS: Scenario[] = [queries];
+const SCENARIOS: Scenario[] = [queries, load];
 
 const namesOf = ({ name, parts }: Scenario): string[] => [name, ...parts];
 

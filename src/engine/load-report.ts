@@ -33,6 +33,7 @@ function notable({ field, evidence, reading, isNew }: Column, { options }: LoadJ
     if (signs & sign.NUMBER && signs & sign.DATE) return [[sign.DATE, `is no number, ${advice}`]];
     const other = "is spelled unlike the other values, so the column is text";
     return [
+      [Object.values(sign.CURRENCIES).filter((currency) => signs & currency)[1] ?? 0, "is in a second currency, so the column is text"],
       [RULES_OUT[reading.decimal], `${other}; see ${theOption("decimal")}`],
       [RULES_OUT[reading.dateOrder], `${other}; see ${theOption("dateOrder")}`],
       [signs & sign.NATIVE ? sign.INEXACT : 0, "fits no number type along with the rest, so the column is text"],

@@ -44,6 +44,10 @@ export const BRACKETED = 1 << 25;
 /** A number whose mark is its format's, and says nothing of a file's habits. */
 export const FIXED_MARK = 1 << 26;
 
+/** Amounts of money are numbers as long as a column has one currency. */
+export const CURRENCIES: Readonly<Record<string, number>> = { $: 1 << 27, "€": 1 << 28, "£": 1 << 29, "¥": 1 << 30 };
+export const ANY_CURRENCY = 0b1111 << 27;
+
 export interface Example {
   text: string;
   at: Position;

@@ -49,6 +49,8 @@ function narrow<Choice extends keyof typeof RULES_OUT>(choices: readonly Choice[
 }
 
 function numberType(signs: number, hasFraction: boolean): InferredType {
+  const currencies = signs & sign.ANY_CURRENCY;
+  if (currencies & (currencies - 1)) return "keyword";
   const fitsNoInteger = signs & sign.HUGE || (signs & sign.UNSIGNED && signs & sign.NEGATIVE);
   if (hasFraction || fitsNoInteger) return signs & sign.INEXACT ? "keyword" : "double";
   return signs & sign.UNSIGNED ? "unsigned_long" : "long";

@@ -66,6 +66,18 @@ export function dataInHeader(rows: readonly SampleRow[], header: number): string
   return areYears || (areCounted && values.length < cells.length) ? undefined : values[0];
 }
 
+const UNIT = /^([([].{1,20}[)\]]|[$€£¥%]|°[CF])$/;
+
+/** Whether the row under the header has the units of the columns: words above numbers, and nothing above words. */
+export function hasUnits(rows: readonly SampleRow[], header: number): boolean {
+  const row = rows[header + 1];
+  if (!row || row.filled === 0 || row.cells.some((cell) => cell !== "-" && kindOf(cell) !== 0)) return false;
+  const typed = new Set(typedColumns(rows, header + 1).map(([column]) => column));
+  const fits = (cell: string, column: number): boolean => cell === "" || UNIT.test(cell) || (typed.has(column) && cell.length <= 12);
+  const isMarked = row.cells.some((cell) => UNIT.test(cell));
+  return typed.size > 0 && row.cells.every(fits) && (isMarked || row.cells.filter((cell) => cell !== "" && cell !== "-").length > 1);
+}
+
 /** Gives each column a name of its own. `renamed` hears of repeated ones. */
 export function nameColumns(given: readonly string[], renamed: (message: string) => void): string[] {
   const taken = new Set(given);

@@ -4,7 +4,7 @@ import { badFile, type InputFile, readBytes } from "../input-file.js";
 import { type ReadOptions, theOption } from "../load-options.js";
 import { MAX_ROW_BYTES, splitText, textStart } from "../text/text-pieces.js";
 import { detectDelimiter } from "./delimiter.js";
-import { dataInHeader, findHeader, isTotals, nameColumns } from "./header.js";
+import { dataInHeader, findHeader, hasUnits, isTotals, nameColumns } from "./header.js";
 import type { Dialect } from "./row-scanner.js";
 import { isBlank, reachOf, type SampleRow, sampleRows } from "./sample.js";
 
@@ -99,7 +99,12 @@ export function outline(file: InputFile, options: ReadOptions, pieceBytes: numbe
   const tidy = (name: string): string => (options.normalize === false ? name : name.normalize());
   const labels = row.cells.map((cell) => (hasHeader ? tidy(cell) : ""));
   const names = nameColumns(labels, (message) => remarks.push({ at, message }));
-  const dataStart = hasHeader ? start + row.end : at;
+  const units = options.header === undefined && hasUnits(rows, index) ? rows[index + 1] : undefined;
+  if (units) {
+    const message = `was taken for a row of units, and left out; with ${theOption("header")} on, it is data`;
+    remarks.push({ at: start + units.start, message });
+  }
+  const dataStart = hasHeader ? start + (units ?? row).end : at;
   const { end, totals } = findEnd(file, dataStart, dialect, options.keepTotals === true);
   if (totals)
     remarks.push({ at: end, message: `the row ${quote(totals)} was left out; ${theOption("keepTotals")} keeps it` });

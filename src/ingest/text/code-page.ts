@@ -8,8 +8,9 @@ import { theOption } from "../load-options.js";
 const WINDOW_BYTES = 2 ** 20 + 8;
 const SAMPLE_PHRASES = 300;
 const PHRASE_BYTES = 100;
-/** Below this, chardet's answers on short phrases were wrong about as often as right. */
-const CONFIDENT = 90;
+/** chardet is sure of wrong answers on a few words, so it is heard only on this many bytes past ASCII. */
+const ENOUGH_BYTES = 100;
+const COMMON_ENCODINGS = ["windows-1252", "windows-1250", "windows-1251", "gb18030", "shift_jis", "euc-kr"];
 
 /** The stretches between separators that have a byte past ASCII, as Latin-1. */
 function phrasesOf(file: InputFile, start: number): string[] {
@@ -25,11 +26,15 @@ function phrasesOf(file: InputFile, start: number): string[] {
   return [...phrases];
 }
 
+function count(text: string, pattern: RegExp): number {
+  return text.match(pattern)?.length ?? 0;
+}
+
 /** Whether it reads as Western text: accents that stand among plain letters, and no sign in the middle of a word. */
 function looksWestern(text: string): boolean {
-  const accented = text.match(/(?!\p{ASCII})\p{L}/gu)?.length ?? 0;
-  const amongPlain = text.match(/(?<=[a-z])(?!\p{ASCII})\p{L}|(?!\p{ASCII})\p{L}(?=[a-z])/giu)?.length ?? 0;
-  const odd = /\ufffd|\P{ASCII}{4}|\p{L}[¹³£¥¼½¾¿¯¦¨ˆ¸¶±¤÷×¬]\p{L}|\P{ASCII}[¹£¥¿¯¦¨¸¶¤÷¬]|[ƒþÞðÐ]/u;
+  const accented = count(text, /(?!\p{ASCII})\p{L}/gu);
+  const amongPlain = count(text, /(?<=[a-z])(?!\p{ASCII})\p{L}|(?!\p{ASCII})\p{L}(?=[a-z])/giu);
+  const odd = /\ufffd|\P{ASCII}{4}|\p{L}[¹³£¥¼½¾¿¯¦¨ˆ¸¶±¤÷×¬]\p{L}|\P{ASCII}[¹£¥¿¯¦¨¸¶¤÷¬]|[ÃÂ][\xa0-\xbf]|[ƒþÞðÐ]/u;
   return amongPlain >= accented * 0.7 && !odd.test(text);
 }
 
@@ -39,25 +44,23 @@ function looksWestern(text: string): boolean {
  */
 export function guessCodePage(file: InputFile, invalidAt: number, warn: (message: string) => void): string | undefined {
   const phrases = [...new Set([invalidAt, 0].flatMap((start) => phrasesOf(file, start)))];
-  const invalid = phrases.filter((phrase) => !isUtf8(Buffer.from(phrase, "latin1")));
-  if (invalid.length * 2 <= phrases.length) return undefined;
-  const sample = Buffer.from(invalid.join(" "), "latin1");
-  const example = (encoding: string): string => quote(iconv.decode(Buffer.from(invalid[0], "latin1"), encoding));
-  const fitting = analyse(sample).filter(
-    ({ name }) =>
-      !/^(utf|ascii)/i.test(name) && iconv.encodingExists(name) && !iconv.decode(sample, name).includes("\ufffd"),
-  );
-  const [best, second] = fitting;
-  const isClear = best && best.confidence >= CONFIDENT && best.confidence > (second?.confidence ?? 0);
-  const western = looksWestern(iconv.decode(sample, "windows-1252")) ? "windows-1252" : undefined;
-  const encoding = western ?? (isClear ? best.name : undefined);
+  const invalid = phrases.map((phrase) => Buffer.from(phrase, "latin1")).filter((bytes) => !isUtf8(bytes));
+  const asUtf8 = Buffer.from(phrases.join(" "), "latin1").toString();
+  if (invalid.length === 0 || count(asUtf8, /\ufffd/g) * 2 <= count(asUtf8, /\P{ASCII}/gu)) return undefined;
+  const sample = Buffer.concat(invalid.flatMap((bytes) => [bytes, Buffer.from(" ")]));
+  const fits = (name: string): boolean => iconv.encodingExists(name) && !iconv.decode(sample, name).includes("\ufffd");
+  const example = (name: string): string => quote([...iconv.decode(invalid[0], name)].slice(0, 24).join(""));
+  const [best, second] = analyse(sample).filter(({ name }) => !/^(utf|ascii)/i.test(name) && fits(name));
+  const isClear =
+    sample.filter((byte) => byte >= 0x80).length >= ENOUGH_BYTES &&
+    best?.confidence >= Math.max(20, (second?.confidence ?? 0) * 1.5);
+  const encoding = looksWestern(iconv.decode(sample, "windows-1252")) ? "windows-1252" : isClear && best.name;
   if (encoding) {
-    warn(
-      `${file.name}: is not UTF-8, and was read as ${encoding}, as in ${example(encoding)}; ${theOption("encoding")} names another`,
-    );
+    const advice = `${theOption("encoding")} names another`;
+    warn(`${file.name}: is not UTF-8, and was read as ${encoding}, as in ${example(encoding)}; ${advice}`);
     return encoding;
   }
-  const names = new Set([...fitting.slice(0, 3).map(({ name }) => name), "windows-1251", "windows-1252"]);
-  const choices = [...names].map((name) => `${name} gives ${example(name)}`).join(", ");
-  throw badFile(file.name, `is not UTF-8, and its encoding is unclear: ${choices}; set ${theOption("encoding")}`);
+  const choices = COMMON_ENCODINGS.filter(fits).map((name) => `${name} gives ${example(name)}`);
+  const shown = choices.length > 0 ? ` (${choices.join(", ")})` : "";
+  throw badFile(file.name, `is not UTF-8, and its encoding is unclear${shown}; set ${theOption("encoding")}`);
 }

@@ -19,10 +19,11 @@ const PATTERNS: Record<DecimalMark, RegExp> = {
 };
 
 const MAX_LENGTH = 400;
+const CURRENCY = /(?<=^[-(]?)[$€£¥] ?| ?[$€£¥](?=\)?$)/;
 
 /** Splits off a sign, which accounts put in brackets or at the end. */
 function unsigned(text: string): { digits: string; negative: boolean } {
-  const plain = text.normalize("NFKC").replace(/[−–]/g, "-");
+  const plain = text.normalize("NFKC").replace(/[−–]/g, "-").replace(CURRENCY, "");
   const negative = /^-(.+)$|^\((.+)\)$|^(.+)-$/.exec(plain);
   return {
     digits: negative ? (negative[1] ?? negative[2] ?? negative[3]) : plain.replace(/^\+/, ""),
@@ -32,7 +33,7 @@ function unsigned(text: string): { digits: string; negative: boolean } {
 
 /** The number that a text spells with a given decimal mark. An integer past 2^53 is a bigint. */
 export function spelledNumber(text: string, mark: DecimalMark): number | bigint | undefined {
-  if (text.length > MAX_LENGTH || !/^[-+−–(.,\d\s'’eE)\uff08-\uff19]+$/.test(text)) return undefined;
+  if (text.length > MAX_LENGTH || !/^[-+−–(.,\d\s'’eE)$€£¥\uff08-\uff19]+$/.test(text)) return undefined;
   const { digits, negative } = unsigned(text);
   const parts = PATTERNS[mark].exec(digits)?.groups;
   if (!parts || (parts.whole === "" && parts.fraction === undefined)) return undefined;
@@ -56,7 +57,8 @@ export function numberSigns(text: string): number {
   if (value === undefined || IP_ADDRESS.test(text)) return 0;
   let signs = typeof value === "bigint" ? sign.signsOfBig(value) : sign.NUMBER | (value < 0 ? sign.NEGATIVE : 0);
   if (CODE.test(text)) signs |= sign.CODE;
-  if (text.startsWith("(")) signs |= sign.BRACKETED;
+  signs |= sign.CURRENCIES[/[$€£¥]/.exec(text)?.[0] ?? ""] ?? 0;
+  if (text.includes("(")) signs |= sign.BRACKETED;
   if (point === undefined) signs |= sign.NOT_POINT;
   else if (comma === undefined) signs |= sign.NOT_COMMA;
   else if (point !== comma) signs |= text.includes(",") ? sign.DOUBTFUL_COMMA : sign.DOUBTFUL_POINT;

@@ -33,7 +33,10 @@ function notable({ field, evidence, reading, isNew }: Column, { options }: LoadJ
     if (signs & sign.NUMBER && signs & sign.DATE) return [[sign.DATE, `is no number, ${advice}`]];
     const other = "is spelled unlike the other values, so the column is text";
     return [
-      [Object.values(sign.CURRENCIES).filter((currency) => signs & currency)[1] ?? 0, "is in a second currency, so the column is text"],
+      [
+        Object.values(sign.CURRENCIES).filter((currency) => signs & currency)[1] ?? 0,
+        "is in a second currency, so the column is text",
+      ],
       [RULES_OUT[reading.decimal], `${other}; see ${theOption("decimal")}`],
       [RULES_OUT[reading.dateOrder], `${other}; see ${theOption("dateOrder")}`],
       [signs & sign.NATIVE ? sign.INEXACT : 0, "fits no number type along with the rest, so the column is text"],
@@ -76,10 +79,13 @@ export async function reportOf(
       remarks.push(...columnRemarks({ field, evidence, reading, isNew: !types.before.leaf(path) }, job));
     }
     const faults = results.flatMap((result) => result.faults).slice(0, FAULTS_SHOWN);
-    remarks.push(...faults.map(({ at, message }) => ({ at, message: `skipped: ${message}` })));
+    remarks.push(...faults.map(({ at, message }) => ({ at, message: `${message} (skipped)` })));
     const more = sumOf(results, ({ skipped }) => skipped) - faults.length;
     if (more > 0) remarks.push({ at: -1, message: `skipped ${more} more malformed rows` });
-    if (!results.some(({ chunk }) => chunk)) remarks.push({ at: -1, message: "has no rows" });
+    const rows = sumOf(results, ({ chunk }) => chunk?.docCount ?? 0);
+    if (rows === 0) remarks.push({ at: -1, message: "has no rows" });
+    if (rows === 1 && file.format === "json" && file.objects.size > 0)
+      remarks.push({ at: -1, message: "is one object, and so one row; the objects inside it are not rows" });
     const shown = remarks.slice(0, Math.max(0, MAX_WARNINGS - warnings.length));
     unshown += remarks.length - shown.length;
     warnings.push(...(await placed(file, shown, job)));

@@ -1,8 +1,10 @@
+import { TermwiseError } from "../errors.js";
 import type { Piece } from "../ingest/batch.js";
 import { addEvidence, noEvidence } from "../ingest/evidence.js";
 import type { PieceResult } from "../ingest/read-tasks.js";
 import type { Reading } from "../ingest/readings.js";
 import type { Lease } from "../memory/heap.js";
+import type { ParkedChunk } from "../segment/parked-chunk.js";
 import { faultError, type LoadFile, type LoadJob } from "./load-job.js";
 import { type OwnedSegment, releaseSegment } from "./segments.js";
 import { buildChunks } from "./write-buffer.js";
@@ -25,6 +27,15 @@ interface Group {
 }
 
 export type Settled = ReadonlyMap<LoadFile, ReadonlyMap<string, Reading>>;
+
+function agreeInKind(chunks: readonly ParkedChunk[]): boolean {
+  const isText = new Map<string, boolean>();
+  for (const [name, { storage }] of chunks.flatMap(({ columns }) => columns)) {
+    if (isText.get(name) === (storage !== "terms")) return false;
+    isText.set(name, storage === "terms");
+  }
+  return true;
+}
 
 /** Reads pieces in the workers, a few ahead, and builds segments of them in their order. */
 export class SegmentLoader {
@@ -95,6 +106,8 @@ export class SegmentLoader {
       await this.build(group);
     }
     await Promise.all(this.builds);
+    if (this.groups.some(({ segment, pieces }) => !segment && pieces.some(({ result }) => result.chunk)))
+      throw new TermwiseError("internal_error", "rows were read and never built into a segment");
   }
 
   /** Hands over the holds on the segments. */
@@ -106,7 +119,7 @@ export class SegmentLoader {
   async discard(): Promise<void> {
     await Promise.allSettled([...this.reads, ...this.builds]);
     for (const lease of this.leases) this.release(lease);
-    for (const segment of this.takeSegments()) releaseSegment(segment);
+    for (const { segment } of this.groups.splice(0)) if (segment) releaseSegment(segment);
   }
 
   private async *readAhead(parts: readonly Part[], settled?: Settled): AsyncGenerator<ReadPiece> {
@@ -161,7 +174,9 @@ export class SegmentLoader {
     await core.makeRoom();
     const chunks = group.pieces.flatMap(({ result }) => result.chunk ?? []);
     const building = (async (): Promise<void> => {
-      if (chunks.length > 0) group.segment = await core.patiently(() => buildChunks(runtime, chunks));
+      // Where a column changed its kind, some piece is stale and the group will be read again.
+      if (chunks.length > 0 && agreeInKind(chunks))
+        group.segment = await core.patiently(() => buildChunks(runtime, chunks));
       for (const { lease } of group.pieces) this.release(lease);
     })();
     building.catch(() => {});

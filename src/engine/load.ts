@@ -22,7 +22,12 @@ async function openFiles(inputs: readonly Found[], job: LoadJob, spool: Spool): 
     const warn = (message: string): void => void job.warnings.push(message);
     const { file, format } = await openInput(input, { spool, options, onBytes, warn });
     const { pieceBytes } = job.sizes;
-    const outline = await core.runtime.pool.runToEnd("outlineFile", { file, format, options, pieceBytes });
+    const { pool } = core.runtime;
+    const outlining = pool.runToEnd("outlineFile", { file, format, options, pieceBytes });
+    // Meanwhile the other workers load the reader's code.
+    const others = files.length === 0 ? Math.min(pool.width, Math.ceil(file.size / pieceBytes)) - 1 : 0;
+    for (let i = 0; i < others; i++) pool.runToEnd("loadReader", format).catch(() => {});
+    const outline = await outlining;
     const { usualDecimal, commasGroup } = outline;
     const { decimal, dateOrder } = options;
     const detectDates = job.mappings.root.date_detection !== false;
@@ -66,7 +71,7 @@ export async function load(
       ...sizes,
     },
   };
-  const spool = new Spool(signal);
+  const spool = new Spool(check);
   const loader = new SegmentLoader(job);
   let report: LoadReport;
   try {

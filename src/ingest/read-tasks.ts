@@ -3,6 +3,7 @@ import { IndexMappings } from "../mapping/index-mappings.js";
 import { canWiden } from "../mapping/infer.js";
 import type { MappingData } from "../mapping/parse-mappings.js";
 import { type Arenas, arenaOf } from "../memory/arena.js";
+import { withTemporariesAsync } from "../segment/build-memory.js";
 import { type ParkedChunk, parkChunk } from "../segment/parked-chunk.js";
 import type { Batch, Fault, Format, Outline, Piece, Range, Role } from "./batch.js";
 import { type Indexing, indexColumns } from "./columnar-path.js";
@@ -53,6 +54,10 @@ export interface PieceResult {
 }
 
 export const FAULTS_SHOWN = 5;
+
+export async function loadReader(format: FormatName): Promise<void> {
+  await FORMATS[format]();
+}
 
 export async function outlineFile({ file, format, options, pieceBytes }: OutlineJob): Promise<Outline> {
   const reader: Format = await FORMATS[format]();
@@ -110,7 +115,7 @@ function survey(batch: Batch, mappings: IndexMappings, known: Signs): Map<string
   return evidence;
 }
 
-export async function readPiece(job: PieceJob, { arenas }: { arenas: Arenas }): Promise<PieceResult> {
+async function indexPiece(job: PieceJob, arenas: Arenas): Promise<PieceResult> {
   const { file, options, piece } = job;
   const mappings = IndexMappings.of(job.mappings);
   const reader: Format = await FORMATS[job.format]();
@@ -144,4 +149,8 @@ export async function readPiece(job: PieceJob, { arenas }: { arenas: Arenas }): 
   }
   const shown = faults.sort((a, b) => a.at - b.at).filter(({ fatal }, i) => fatal || i < FAULTS_SHOWN);
   return { range, chunk, evidence, readings, objects, skipped: faults.length, faults: shown };
+}
+
+export function readPiece(job: PieceJob, { arenas }: { arenas: Arenas }): Promise<PieceResult> {
+  return withTemporariesAsync(() => indexPiece(job, arenas));
 }

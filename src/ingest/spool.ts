@@ -5,16 +5,21 @@ import { join } from "node:path";
 import { illegalArgument, quote } from "../errors.js";
 import { type InputFile, ioError } from "./input-file.js";
 
-export const BLOCK_BYTES = 2 ** 20;
+const BLOCK_BYTES = 2 ** 20;
+const CHECK_MILLIS = 20;
 
-/** Settles as a promise does, or rejects as soon as the signal aborts. */
-function unlessAborted<Value>(promise: Promise<Value>, signal: AbortSignal | undefined): Promise<Value> {
-  if (!signal) return promise;
+/** Settles as a promise does, or rejects once `check` throws: a stream may never answer. */
+function unlessStopped<Value>(promise: Promise<Value>, check: () => void): Promise<Value> {
   return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener("abort", abort);
-    promise.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+    const timer = setInterval(() => {
+      try {
+        check();
+      } catch (error) {
+        clearInterval(timer);
+        reject(error);
+      }
+    }, CHECK_MILLIS);
+    promise.then(resolve, reject).finally(() => clearInterval(timer));
   });
 }
 
@@ -24,10 +29,11 @@ function unlessAborted<Value>(promise: Promise<Value>, signal: AbortSignal | und
  */
 export class Spool {
   private readonly handles: Map<number, FileHandle> = new Map();
-  private readonly signal: AbortSignal | undefined;
+  /** Throws to stop the work. */
+  private readonly check: () => void;
 
-  constructor(signal: AbortSignal | undefined) {
-    this.signal = signal;
+  constructor(check: () => void) {
+    this.check = check;
   }
 
   async write(name: string, blocks: AsyncIterable<unknown>, onBytes: (count: number) => void): Promise<InputFile> {
@@ -40,9 +46,12 @@ export class Spool {
     await unlink(path).catch(failed);
     const iterator = blocks[Symbol.asyncIterator]();
     const next = (): Promise<IteratorResult<unknown>> =>
-      unlessAborted(
-        Promise.resolve(iterator.next()).catch((error) => Promise.reject(ioError(name, error))),
-        this.signal,
+      unlessStopped(
+        Promise.resolve(iterator.next()).catch((error) => {
+          this.check();
+          throw ioError(name, error);
+        }),
+        this.check,
       );
     let size = 0;
     try {
@@ -71,7 +80,7 @@ export class Spool {
     const block = Buffer.allocUnsafeSlow(Math.min(blockBytes, size));
     try {
       for (let at = 0; at < size; ) {
-        this.signal?.throwIfAborted();
+        this.check();
         const { bytesRead } = await handle.read(block, 0, Math.min(block.length, size - at), at).catch(failed);
         if (bytesRead === 0) break;
         at += bytesRead;

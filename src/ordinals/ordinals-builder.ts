@@ -124,6 +124,13 @@ export class OrdinalsBuilder {
     return this;
   }
 
+  /** @internal Gives every document of a new builder one of the ordinals issued, without the checks of `addDoc`. */
+  addOneEach(ords: Uint32Array): void {
+    const { firsts } = this;
+    for (let doc = 0; doc < firsts.length; doc++) firsts[doc] = ords[doc] + 1;
+    this.withValue = this.maxDoc;
+  }
+
   /** Gives each term, in the order they come, the next ordinal and its documents. Returns the terms by ordinal. */
   buildFromTerms<Term>(postings: Iterable<readonly [term: Term, docs: Iterable<number>]>): Term[] {
     const terms: Term[] = [];

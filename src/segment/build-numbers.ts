@@ -1,4 +1,5 @@
 import { sumOf } from "../memory/arrays.js";
+import { temporary } from "./build-memory.js";
 import type { RawNumbers } from "./chunk.js";
 import { type Shape, sortRuns } from "./column-shape.js";
 import { type ColumnHeader, FLOAT32, FLOAT64, ZONE_VALUES } from "./layout.js";
@@ -8,7 +9,10 @@ type NarrowArray = Uint8Array | Uint16Array | Uint32Array | Float32Array | Float
 type NumberParts = Pick<ColumnHeader, "storage" | "encoding" | "values" | "min" | "max" | "tiniest" | "zones">;
 
 function joinDoubles(parts: readonly RawNumbers[]): Float64Array {
-  const values = new Float64Array(sumOf(parts, (part) => part.values.length));
+  const values = temporary(
+    Float64Array,
+    sumOf(parts, (part) => part.values.length),
+  );
   let length = 0;
   for (const part of parts) {
     values.set(part.values instanceof Float64Array ? part.values : Float64Array.from(part.values, Number), length);
@@ -52,7 +56,8 @@ function doubleZones(values: Float64Array): Float64Array {
       if (values[i] < min) min = values[i];
       if (values[i] > max) max = values[i];
     }
-    zones.set([min, max], zone * 2);
+    zones[zone * 2] = min;
+    zones[zone * 2 + 1] = max;
   }
   return zones;
 }
@@ -87,9 +92,12 @@ function tiniest(values: Float64Array): string | undefined {
   return least === Infinity ? undefined : String(least);
 }
 
-function narrowest(distances: Float64Array, span: number): NarrowArray {
-  if (span < 2 ** 8) return new Uint8Array(distances);
-  return span < 2 ** 16 ? new Uint16Array(distances) : new Uint32Array(distances);
+/** The distances from `min`. They pass through one kind of array, which keeps the loop monomorphic. */
+function narrowest(values: Float64Array, min: number, max: number): NarrowArray {
+  const distances = temporary(Uint32Array, values.length);
+  for (let i = 0; i < values.length; i++) distances[i] = values[i] - min;
+  if (max - min < 2 ** 8) return new Uint8Array(distances);
+  return max - min < 2 ** 16 ? new Uint16Array(distances) : distances.slice();
 }
 
 function writeLongs(values: BigInt64Array, writer: SegmentWriter): NumberParts {
@@ -97,22 +105,18 @@ function writeLongs(values: BigInt64Array, writer: SegmentWriter): NumberParts {
   const [min, max] = extent(zones);
   const bounds = { storage: "integer" as const, min: String(min), max: String(max) };
   if (max - min >= 2n ** 32n) return { ...bounds, encoding: 8, values: writer.add(values), zones: writer.add(zones) };
-  const distances = new Float64Array(values.length);
+  const distances = temporary(Float64Array, values.length);
   for (let i = 0; i < values.length; i++) distances[i] = Number(values[i] - min);
-  return { ...bounds, ...writeDistances(distances, Number(max - min), writer) };
-}
-
-function writeDistances(distances: Float64Array, span: number, writer: SegmentWriter): Omit<NumberParts, "storage"> {
-  const narrow = narrowest(distances, span);
-  return { encoding: narrow.BYTES_PER_ELEMENT, values: writer.add(narrow), zones: writer.add(doubleZones(distances)) };
+  return { ...writeIntegers(distances, writer), ...bounds };
 }
 
 /** Safe integers become 64-bit ones by halves, which spares a bigint for each. */
 function toLongs(values: Float64Array): BigInt64Array {
   const halves = new Int32Array(values.length * 2);
   for (let i = 0; i < values.length; i++) {
-    halves[i * 2] = values[i];
-    halves[i * 2 + 1] = Math.floor(values[i] / 2 ** 32);
+    const high = Math.floor(values[i] * 2 ** -32);
+    halves[i * 2] = values[i] - high * 2 ** 32;
+    halves[i * 2 + 1] = high;
   }
   return new BigInt64Array(halves.buffer);
 }
@@ -124,8 +128,9 @@ function writeIntegers(values: Float64Array, writer: SegmentWriter): NumberParts
   if (max - min >= 2 ** 32) {
     return { ...bounds, encoding: 8, values: writer.add(toLongs(values)), zones: writer.add(toLongs(zones)) };
   }
-  for (let i = 0; i < values.length; i++) values[i] -= min;
-  return { ...bounds, ...writeDistances(values, max - min, writer) };
+  const narrow = narrowest(values, min, max);
+  const distances = zones.map((bound) => bound - min);
+  return { ...bounds, encoding: narrow.BYTES_PER_ELEMENT, values: writer.add(narrow), zones: writer.add(distances) };
 }
 
 /** Writes numbers in the narrowest form that holds them. Integers beside fractions, as after widening, become doubles. */
@@ -148,7 +153,7 @@ export function buildNumbers(parts: readonly RawNumbers[], shape: Shape, writer:
     max: String(max),
     tiniest: tiniest(values),
     encoding: storage === "float32" ? FLOAT32 : FLOAT64,
-    values: writer.add(storage === "float32" ? new Float32Array(values) : values),
+    values: writer.add(storage === "float32" ? new Float32Array(values) : values.slice()),
     zones: writer.add(zones),
   };
 }

@@ -2,6 +2,7 @@ import type { Arena } from "../memory/arena.js";
 import { sumOf } from "../memory/arrays.js";
 import type { Address } from "../memory/kernels.js";
 import { withScratch } from "../memory/scratch.js";
+import { withTemporaries } from "./build-memory.js";
 import { buildNumbers } from "./build-numbers.js";
 import { buildTerms } from "./build-terms.js";
 import {
@@ -76,7 +77,7 @@ export function buildSegment(chunks: readonly Chunk[], options: BuildOptions): A
   const writer = new SegmentWriter();
   const columns: [string, ColumnHeader][] = [];
   for (const name of new Set(chunks.flatMap((chunk) => [...chunk.columns.keys()]))) {
-    const column = buildColumn(chunks, name, writer, options);
+    const column = withTemporaries(() => buildColumn(chunks, name, writer, options));
     if (column) columns.push([name, column]);
   }
   return writer.finish({ maxDoc: sumOf(chunks, (chunk) => chunk.docCount), columns }, options.arena, options.owner);

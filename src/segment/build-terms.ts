@@ -2,6 +2,7 @@ import { sumOf } from "../memory/arrays.js";
 import { emptySlab, type Scratch, type Slab } from "../memory/scratch.js";
 import { OrdinalsBuilder } from "../ordinals/ordinals-builder.js";
 import { PackedInts, widthFor } from "../ordinals/packed-ints.js";
+import { temporary } from "./build-memory.js";
 import type { RawTerms } from "./chunk.js";
 import { type Shape, sortRuns } from "./column-shape.js";
 import { type ColumnHeader, TERMS_PER_BLOCK } from "./layout.js";
@@ -46,7 +47,8 @@ class Interner {
         ids.address + done * 4,
       );
     }
-    const result = scratch.arena.read(Uint32Array, ids.address, count);
+    const result = temporary(Uint32Array, count);
+    result.set(scratch.arena.view(Uint32Array, ids.address, count));
     scratch.free(starts);
     scratch.free(ids);
     return result;
@@ -74,24 +76,66 @@ class Interner {
   }
 }
 
-/** The id of each value, and the ids that some value has, sorted by their terms. */
+function translate(codes: Uint32Array, table: Uint32Array, into: Uint32Array): void {
+  for (let i = 0; i < codes.length; i++) into[i] = table[codes[i]];
+}
+
+function countCodes(codes: Uint32Array, size: number): Uint32Array {
+  const counts = new Uint32Array(size);
+  for (let i = 0; i < codes.length; i++) counts[codes[i]]++;
+  return counts;
+}
+
+/** The ordinal of each value, and the id of each ordinal. Terms that no value has get none. */
 function internAll(parts: readonly RawTerms[], interner: Interner): { values: Uint32Array; order: Uint32Array } {
-  const values = new Uint32Array(sumOf(parts, (part) => part.codes?.length ?? part.offsets.length - 1));
-  let length = 0;
-  for (const part of parts) {
-    const ids = interner.add(part);
-    const { codes } = part;
-    if (codes) for (let i = 0; i < codes.length; i++) values[length + i] = ids[codes[i]];
-    else values.set(ids, length);
-    length += (codes ?? ids).length;
+  const idsOfParts = parts.map((part) => interner.add(part));
+  const used = new Uint8Array(interner.size);
+  for (const [index, { codes }] of parts.entries()) {
+    const ids = idsOfParts[index];
+    const counts = codes && countCodes(codes, ids.length);
+    for (let code = 0; code < ids.length; code++) if (!counts || counts[code] > 0) used[ids[code]] = 1;
   }
   const order = interner.sorted();
-  if (parts.every((part) => !part.codes)) return { values, order };
-  const used = new Uint8Array(order.length);
-  for (let i = 0; i < values.length; i++) used[values[i]] = 1;
-  let kept = 0;
-  for (let i = 0; i < order.length; i++) if (used[order[i]]) order[kept++] = order[i];
-  return { values, order: order.subarray(0, kept) };
+  const ordOfId = temporary(Uint32Array, interner.size);
+  let size = 0;
+  for (let i = 0; i < order.length; i++) {
+    if (!used[order[i]]) continue;
+    ordOfId[order[i]] = size;
+    order[size++] = order[i];
+  }
+  const values = temporary(
+    Uint32Array,
+    sumOf(parts, (part) => part.codes?.length ?? part.offsets.length - 1),
+  );
+  let length = 0;
+  for (const [index, { codes }] of parts.entries()) {
+    const ids = idsOfParts[index];
+    translate(ids, ordOfId, codes ? ids : values.subarray(length));
+    if (codes) translate(codes, ids, values.subarray(length));
+    length += (codes ?? ids).length;
+  }
+  return { values, order: order.subarray(0, size) };
+}
+
+/** Gives the builder each document's ordinals, and returns the number of documents of each. */
+function addDocs(builder: OrdinalsBuilder, values: Uint32Array, docs: Uint32Array | null): Uint32Array {
+  if (!docs) {
+    builder.addOneEach(values);
+    return countCodes(values, builder.valueCount);
+  }
+  const counts = new Uint32Array(builder.valueCount);
+  for (let i = 0; i < values.length; i++) {
+    if (i > 0 && docs[i - 1] === docs[i] && values[i - 1] === values[i]) continue;
+    builder.addDoc(docs[i], values[i]);
+    counts[values[i]]++;
+  }
+  return counts;
+}
+
+function lastDocsOf(values: Uint32Array, docs: Uint32Array | null, size: number): Uint32Array {
+  const lastDocs = new Uint32Array(size);
+  for (let i = 0; i < values.length; i++) lastDocs[values[i]] = docs ? docs[i] : i;
+  return lastDocs;
 }
 
 interface Options {
@@ -112,23 +156,11 @@ export function buildTerms(
   const size = order.length;
 
   const builder = new OrdinalsBuilder(shape.docCount, BYTE_ALIGNED);
-  const ordOfId = new Uint32Array(interner.size);
-  for (let i = 0; i < size; i++) ordOfId[order[i]] = builder.nextOrdinal();
-  for (let i = 0; i < values.length; i++) values[i] = ordOfId[values[i]];
+  for (let i = 0; i < size; i++) builder.nextOrdinal();
   sortRuns(values, shape);
-
-  const { docs } = shape;
-  const counts = new Uint32Array(size);
-  const lastDocs = inverted ? new Uint32Array(size) : null;
-  let maxCount = 0;
-  for (let i = 0; i < values.length; i++) {
-    const doc = docs ? docs[i] : i;
-    const ord = values[i];
-    if (docs && i > 0 && docs[i - 1] === doc && values[i - 1] === ord) continue;
-    builder.addDoc(doc, ord);
-    if (++counts[ord] > maxCount) maxCount = counts[ord];
-    if (lastDocs) lastDocs[ord] = doc;
-  }
+  const counts = addDocs(builder, values, shape.docs);
+  const lastDocs = inverted ? lastDocsOf(values, shape.docs, size) : null;
+  const maxCount = counts.reduce((most, count) => Math.max(most, count), 0);
   const ordinals = builder.build({ forceMultiValued: shape.starts !== null && shape.maxValuesPerDoc === 1 });
   const packedCounts = PackedInts.of(counts, widthFor(maxCount, BYTE_ALIGNED));
 

@@ -12,7 +12,8 @@ const BLOCK_ROWS = 10_000;
 function rowOf({ columns }: GeneratedData, doc: number): Record<string, string | number> {
   const row: Record<string, string | number> = {};
   for (const [field, { values, terms }] of Object.entries(columns)) {
-    row[field] = logs.fields[field] === "date" ? new Date(values[doc]).toISOString() : (terms?.[values[doc]] ?? values[doc]);
+    row[field] =
+      logs.fields[field] === "date" ? new Date(values[doc]).toISOString() : (terms?.[values[doc]] ?? values[doc]);
   }
   return row;
 }

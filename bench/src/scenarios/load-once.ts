@@ -59,7 +59,9 @@ async function duckdb({ file, fields, threads }: LoadRequest): Promise<LoadRun> 
   const start = performance.now();
   await connection.run(`CREATE TABLE loaded AS FROM ${sqlString(file)}`);
   const measured = { ms: performance.now() - start, peakBytes: peakBytes() };
-  const metrics = Object.entries(fields).flatMap(([field, type]) => METRICS[type].map(([, sql]) => sql.replace("$", field)));
+  const metrics = Object.entries(fields).flatMap(([field, type]) =>
+    METRICS[type].map(([, sql]) => sql.replace("$", field)),
+  );
   const [row] = (await connection.runAndReadAll(`SELECT count(*), ${metrics} FROM loaded`)).getRows();
   return { ...measured, summary: row.map(Number) };
 }

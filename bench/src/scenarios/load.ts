@@ -45,7 +45,9 @@ async function runOnce(request: LoadRequest): Promise<LoadRun> {
 }
 
 function agree(left: number[], right: number[]): boolean {
-  return left.length === right.length && left.every((value, i) => Math.abs(value - right[i]) <= Math.abs(value) * 1e-12);
+  return (
+    left.length === right.length && left.every((value, i) => Math.abs(value - right[i]) <= Math.abs(value) * 1e-12)
+  );
 }
 
 async function measure(name: string, { options, peers }: Context, failures: string[]): Promise<Measured> {
@@ -59,7 +61,8 @@ async function measure(name: string, { options, peers }: Context, failures: stri
   }
   const wrong = theirs.length > 0 && ours.find(({ summary }) => !agree(summary, theirs[0].summary));
   if (wrong) failures.push(`${name}: termwise loaded ${wrong.summary}, and DuckDB ${theirs[0].summary}`);
-  const time = (runs: LoadRun[]): number | undefined => (runs.length > 0 ? median(runs.map(({ ms }) => ms)) : undefined);
+  const time = (runs: LoadRun[]): number | undefined =>
+    runs.length > 0 ? median(runs.map(({ ms }) => ms)) : undefined;
   return {
     name,
     fileBytes: statSync(request.file).size,

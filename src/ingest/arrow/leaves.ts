@@ -1,5 +1,6 @@
 import { type Batch, type DataType, Type } from "@uwdata/flechette";
 import { NONE } from "../../memory/kernels.js";
+import { temporary } from "../../segment/build-memory.js";
 import { type Meaning, NANOS, type Raw, timeOfDay } from "../typed/meaning.js";
 import type { Leaf } from "../typed/typed-column.js";
 
@@ -107,7 +108,7 @@ function descend(vector: Vector, { indexes, rows, firstRow }: Selection): Select
 
 function leafOf(path: string, meaning: Meaning, parts: readonly [Vector, Selection][]): Leaf {
   const total = parts.reduce((sum, [vector, { indexes }]) => sum + (indexes ?? vector).length, 0);
-  const codes = new Uint32Array(total);
+  const codes = temporary(Uint32Array, total);
   const docs = parts.some(([, { rows }]) => rows) ? new Uint32Array(total) : null;
   const entries: Leaf["entries"] = [];
   let [length, base, size] = [0, 0, 0];

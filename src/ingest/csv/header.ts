@@ -29,6 +29,13 @@ function namesValues(rows: readonly SampleRow[], index: number): boolean {
   return typed.some((cell) => cell !== "") && typed.every((cell) => kindOf(cell) === 0);
 }
 
+/** Whether some row above one has a value where the rows below have theirs, so that the table began earlier. */
+function followsData(rows: readonly SampleRow[], index: number): boolean {
+  const typed = typedColumns(rows, index);
+  const above = rows.slice(0, index);
+  return above.some(({ cells }) => typed.some(([column, kind]) => kindOf(cells[column]) === kind));
+}
+
 /** The index of the header: the first row, unless that is a title or a note above a table. */
 export function findHeader(rows: readonly SampleRow[]): number {
   const first = rows.findIndex((row) => !isBlank(row));
@@ -45,7 +52,8 @@ export function findHeader(rows: readonly SampleRow[]): number {
     const next = rows.slice(index + 1).find((later) => !isBlank(later));
     const leadsTable = next === undefined || next.cells.length >= reachOf(row) || next.filled > widest;
     if (isWider && leadsTable) {
-      if (namesValues(rows, index) || ((widest === 1 || followsGap) && header === first)) header = index;
+      const isFirstWide = header === first && (widest === 1 || followsGap);
+      if (isFirstWide || (namesValues(rows, index) && !followsData(rows, index))) header = index;
     } else if (followsGap && !isComplete && header === first && row.filled >= widest && namesValues(rows, index)) {
       header = index;
     }
@@ -73,9 +81,14 @@ export function hasUnits(rows: readonly SampleRow[], header: number): boolean {
   const row = rows[header + 1];
   if (!row || row.filled === 0 || row.cells.some((cell) => cell !== "-" && kindOf(cell) !== 0)) return false;
   const typed = new Set(typedColumns(rows, header + 1).map(([column]) => column));
-  const fits = (cell: string, column: number): boolean => cell === "" || UNIT.test(cell) || (typed.has(column) && cell.length <= 12);
+  const fits = (cell: string, column: number): boolean =>
+    cell === "" || UNIT.test(cell) || (typed.has(column) && cell.length <= 12);
   const isMarked = row.cells.some((cell) => UNIT.test(cell));
-  return typed.size > 0 && row.cells.every(fits) && (isMarked || row.cells.filter((cell) => cell !== "" && cell !== "-").length > 1);
+  return (
+    typed.size > 0 &&
+    row.cells.every(fits) &&
+    (isMarked || row.cells.filter((cell) => cell !== "" && cell !== "-").length > 1)
+  );
 }
 
 /** Gives each column a name of its own. `renamed` hears of repeated ones. */

@@ -1,4 +1,4 @@
-import type { Batch, Outline, Piece, ReadContext, Remark } from "../batch.js";
+import type { Batch, Outline, Piece, ReadContext } from "../batch.js";
 import { badFile, type InputFile, readBytes } from "../input-file.js";
 import type { ReadOptions } from "../load-options.js";
 import { nextLine, readText, splitText, type TextWindow, textStart } from "../text/text-pieces.js";
@@ -33,11 +33,7 @@ export function outline(file: InputFile, _options: ReadOptions, pieceBytes: numb
     end = base + tail.length - 1;
   }
   const opening = /\{\s*"[^"]*"/.exec(head)?.[0] ?? "{";
-  const remarks: Remark[] = [];
-  if (framing === "sequence" && /^\s*\{[^[]*\[\s*\{/.test(head) && !/[\r\n]\{/.test(head.trimStart())) {
-    remarks.push({ at: -1, message: "begins with an object, which is one row; the objects inside it are not rows" });
-  }
-  return { layout: { framing, opening, dataEnd: end }, pieces: splitText({ start, end }, pieceBytes), remarks };
+  return { layout: { framing, opening, dataEnd: end }, pieces: splitText({ start, end }, pieceBytes), remarks: [] };
 }
 
 function guessStart({ bytes, length }: TextWindow, { framing, opening }: JsonLayout): number {

@@ -5,7 +5,8 @@ import type { Batch, Outline, Piece, ReadContext } from "../batch.js";
 import { decoding, type InputFile, readBytes } from "../input-file.js";
 import type { ReadOptions } from "../load-options.js";
 import { splitGroups, type TypedRows, typedBatch } from "../typed/typed-batch.js";
-import { loadCompressors, readLeaf } from "./pages.js";
+import { readLeaf } from "./leaves.js";
+import { loadCompressors } from "./pages.js";
 import { fieldsOf, isFlat, isLoose } from "./schema.js";
 
 /** A piece carries the metadata of its own row groups, so that no task reads the footer again. */

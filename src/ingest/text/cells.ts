@@ -1,4 +1,4 @@
-import { grown } from "../../memory/arrays.js";
+import { temporary } from "../../segment/build-memory.js";
 
 /** A cell of a table, which may spell anything. */
 export const CELL = 0;
@@ -15,12 +15,12 @@ export class Cells {
   data: Int32Array;
 
   constructor(expected: number = 4) {
-    this.data = new Int32Array(expected * 4);
+    this.data = temporary(Int32Array, expected * 4);
   }
 
   push(start: number, end: number, kind: number, row: number): void {
     const at = this.count++ * 4;
-    if (at === this.data.length) this.data = grown(this.data, at + 4);
+    if (at === this.data.length) this.grow();
     const { data } = this;
     data[at] = start;
     data[at + 1] = end;
@@ -39,8 +39,14 @@ export class Cells {
     let same = 0;
     while (same < count && data[same * 4 + 3] === same) same++;
     if (same === count && count === rows) return null;
-    const docs = new Uint32Array(count);
+    const docs = temporary(Uint32Array, count);
     for (let i = 0; i < count; i++) docs[i] = data[i * 4 + 3];
     return docs;
+  }
+
+  private grow(): void {
+    const larger = temporary(Int32Array, this.data.length * 2);
+    larger.set(this.data);
+    this.data = larger;
   }
 }

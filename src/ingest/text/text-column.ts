@@ -1,5 +1,6 @@
 import { NONE } from "../../memory/kernels.js";
 import type { Scalar } from "../../schema.js";
+import { temporary } from "../../segment/build-memory.js";
 import type { NumberValues, Position, SourceColumn, TextValues, Values, Want } from "../batch.js";
 import * as sign from "../evidence.js";
 import type { Conventions } from "../readings.js";
@@ -54,7 +55,7 @@ export class TextColumn implements SourceColumn {
     const { bytes } = this.piece;
     const { data, count } = this.cells;
     const evidence = sign.noEvidence();
-    const plain = new Float64Array(count);
+    const plain = temporary(Float64Array, count);
     const signsAt = this.bySpelling(signsOfText);
     let plainSeen = 0;
     let typed = 0;
@@ -119,7 +120,7 @@ export class TextColumn implements SourceColumn {
   private readText(): TextValues {
     const { data, count } = this.cells;
     const table = new TermTable(this.piece.bytes);
-    const codes = new Uint32Array(count);
+    const codes = temporary(Uint32Array, count);
     for (let i = 0; i < count; i++) {
       codes[i] = data[i * 4 + 2] === NULL ? NONE : table.intern(data[i * 4], data[i * 4 + 1]);
     }

@@ -1,7 +1,9 @@
 import { isUtf8 } from "node:buffer";
+import { temporary } from "../../segment/build-memory.js";
 import type { Batch, Fault, Piece, Range } from "../batch.js";
 import { type InputFile, readBytes, readInto } from "../input-file.js";
 import { theOption } from "../load-options.js";
+import { asBuffer } from "../term-table.js";
 
 export const LF = 10;
 export const CR = 13;
@@ -69,7 +71,7 @@ export function readText(
   const base = piece.exact ? piece.start : piece.start - 1;
   for (let slack = SLACK_BYTES; ; slack = Math.min(slack * 8, MAX_ROW_BYTES)) {
     const length = Math.min(dataEnd, piece.end + slack) - base;
-    const bytes = Buffer.allocUnsafeSlow(length + PADDING).fill(LF, length);
+    const bytes = asBuffer(temporary(Uint8Array, length + PADDING)).fill(LF, length);
     readInto(file, base, bytes.subarray(0, length));
     const isLast = base + length === dataEnd;
     const batch = scan({ bytes, base, length, isLast, limit: piece.end - base, damaged: file.damaged === true });

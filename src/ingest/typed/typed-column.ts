@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { sumOf } from "../../memory/arrays.js";
 import { NONE } from "../../memory/kernels.js";
 import type { Scalar } from "../../schema.js";
+import { temporary } from "../../segment/build-memory.js";
 import { fromEpochNanos, MAX_MILLIS } from "../../values/calendar.js";
 import type { NumberValues, SourceColumn, TextValues, Values, Want } from "../batch.js";
 import * as sign from "../evidence.js";
@@ -49,9 +50,7 @@ export class TypedColumn implements SourceColumn {
     if (KINDS[meaning.kind] !== "number") return evidence;
     evidence.signs |= sign.FIXED_MARK;
     if (meaning.kind !== "integer" || meaning.scale > 0) evidence.signs |= sign.FRACTION_IF_POINT;
-    for (let i = 0; i < numbers.length && !(evidence.signs & sign.NEGATIVE); i++) {
-      if (numbers[i] < 0) evidence.signs |= sign.NEGATIVE;
-    }
+    if (hasNegative(numbers)) evidence.signs |= sign.NEGATIVE;
     others.forEach((value, i) => {
       this.note(sign.signsOfBig(value as bigint), String(value), i);
     });
@@ -103,7 +102,10 @@ export class TypedColumn implements SourceColumn {
   private readNumbers(): NumberValues {
     if (this.numbers) return this.numbers;
     const { entries, meaning, codes } = this.leaf;
-    const table = new Float64Array(sumOf(entries, (raws) => raws.length));
+    const table = temporary(
+      Float64Array,
+      sumOf(entries, (raws) => raws.length),
+    );
     /** The entries that are no plain double: a bigint, or the digits of a decimal that was rounded. */
     const special: (bigint | string)[] = [];
     let base = 0;
@@ -119,12 +121,12 @@ export class TypedColumn implements SourceColumn {
       }
       base += raws.length;
     }
-    const numbers = new Float64Array(codes.length);
+    const numbers = gather(table, codes);
     const others: Scalar[] = [];
-    for (let i = 0; i < codes.length; i++) {
+    const isPlain = special.length === 0 && (meaning.kind !== "float" || allFinite(table));
+    for (let i = 0; !isPlain && i < codes.length; i++) {
       const code = codes[i];
-      numbers[i] = code === NONE ? NaN : table[code];
-      if (code === NONE || (special.length === 0 && Number.isFinite(numbers[i]))) continue;
+      if (code === NONE) continue;
       const odd = special[code];
       if (typeof odd === "string") this.note(sign.ROUNDED, odd, i);
       else if (odd !== undefined) others[i] = odd;
@@ -137,6 +139,22 @@ export class TypedColumn implements SourceColumn {
     this.numbers = { kind: KINDS[meaning.kind] as NumberValues["kind"], numbers, others };
     return this.numbers;
   }
+}
+
+function gather(table: Float64Array, codes: Uint32Array): Float64Array {
+  const numbers = temporary(Float64Array, codes.length);
+  for (let i = 0; i < codes.length; i++) numbers[i] = codes[i] < table.length ? table[codes[i]] : NaN;
+  return numbers;
+}
+
+function allFinite(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return false;
+  return true;
+}
+
+function hasNegative(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (values[i] < 0) return true;
+  return false;
 }
 
 function isText(bytes: Uint8Array): boolean {

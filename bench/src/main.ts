@@ -3,11 +3,13 @@ import { availableParallelism, cpus, totalmem } from "node:os";
 import { resolve } from "node:path";
 import { parseOptions } from "./options.js";
 import { openPeers } from "./peers/open.js";
+import { extend } from "./scenarios/extend.js";
 import { load } from "./scenarios/load.js";
+import { open } from "./scenarios/open.js";
 import { queries } from "./scenarios/queries.js";
 import type { Scenario, ScenarioResult } from "./scenarios/scenario.js";
 
-const SCENARIOS: Scenario[] = [queries, load];
+const SCENARIOS: Scenario[] = [queries, load, extend, open];
 
 const namesOf = ({ name, parts }: Scenario): string[] => [name, ...parts];
 

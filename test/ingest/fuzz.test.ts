@@ -86,7 +86,7 @@ test("plain numbers are the doubles that Number gives", () => {
     return Number.isNaN(value) || (value === Number(text) && /^-?(0|[1-9]\d*)(\.\d+)?$/.test(text));
   });
   fc.assert(property, runs(20_000));
-  expect(read(plainNumber, "-61.803398874989485")).toBe(-61.803398874989485);
+  expect(read(plainNumber, "-61.803398874989485")).toBe(Number("-61.803398874989485"));
 });
 
 test("plain dates are the instants that Date gives", () => {

@@ -104,7 +104,7 @@ describe("stopping a search", () => {
   const workersOf = (index: Index) => piscinaOf(index).threads;
 
   test.each(["build", "match", "mapOrdinals", "collect", "reduce"])("does not wait for its task %s", async (task) => {
-    const index = await tagged({ threads: 2, tuning: { foldRows: 0 } });
+    const index = await tagged({ threads: 2, tuning: { foldRows: 0, inlineValues: 0 } });
     const ids = workersOf(index).map(({ threadId }) => threadId);
     const { reached, release } = holdTasks(index, task);
     await index.add([{ k: "t1", g: 1 }]);

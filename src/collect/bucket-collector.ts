@@ -33,6 +33,7 @@ export class BucketCollector implements Collector<BucketsState> {
   private readonly space: Workspace;
   private readonly chain: KeyChain;
   private weights: NumberReader | undefined;
+  private amounts: Address = 0;
   private reserved: number = -1;
 
   constructor(space: Workspace, spec: BucketsSpec, options: { state?: BucketsState; collectorFor: CollectorFactory }) {
@@ -69,20 +70,21 @@ export class BucketCollector implements Collector<BucketsState> {
 
   /** `counted` says that the segment's counts come from its dictionary. */
   open(visit: Visit, { counted = false } = {}): Sink {
-    const { space, table, state } = this;
+    const { table } = this;
     const children = this.children.flatMap((child) => child?.open(visit) ?? []);
-    const count: Sink = this.spec.weighted
-      ? this.openWeights(visit)
-      : (batch) => space.kernels.countIds(state.counts.address, batch.parents, batch.count, 1);
-    const sinks = counted ? children : [count, ...children];
+    const sinks = counted ? children : [this.openCounts(visit), ...children];
     const ids = (level: number, parents: Address, keys: Address, rows: number): Address => {
       const found = table.insert(level, parents, keys, rows);
       this.fit();
       return found;
     };
-    return this.chain.open(visit, { ids, needsDocs: children.length > 0 || this.spec.weighted }, (batch) => {
-      for (const sink of sinks) sink(batch);
-    });
+    return this.chain.open(
+      visit,
+      { ids, needsDocs: children.length > 0 || this.spec.weighted || visit.summary !== undefined },
+      (batch) => {
+        for (const sink of sinks) sink(batch);
+      },
+    );
   }
 
   /** The ids of a block of buckets with one key, which are added if they are new. */
@@ -138,11 +140,21 @@ export class BucketCollector implements Collector<BucketsState> {
     for (const child of this.children) child?.reserve(count);
   }
 
-  private openWeights(visit: Visit): Sink {
+  private openCounts(visit: Visit): Sink {
     const { space, state } = this;
+    const { kernels } = space;
+    const { summary } = visit;
+    if (summary) {
+      this.amounts ||= space.buffer(4);
+      return ({ docs, first, parents, count }) => {
+        kernels.readOrds(summary.counts, 4, docs, first, count, 0, this.amounts);
+        kernels.addAmounts(state.counts.address, parents, this.amounts, count);
+      };
+    }
+    if (!this.spec.weighted) return ({ parents, count }) => kernels.countIds(state.counts.address, parents, count, 1);
     this.weights ??= new NumberReader(space, { column: DOC_COUNT_COLUMN, reading: "plain" });
     return this.weights.openByBucket(visit, 1, (buckets, weights, count) =>
-      space.kernels.addWeights(state.counts.address, buckets, weights, count),
+      kernels.addWeights(state.counts.address, buckets, weights, count),
     );
   }
 }

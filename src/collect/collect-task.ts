@@ -28,7 +28,7 @@ export interface CollectJob {
   before: Collected | undefined;
 }
 
-type OpenStep = (visit: Visit) => RangeWork;
+type OpenStep = (visit: Visit, left: number) => RangeWork;
 
 function fanOut(sinks: readonly Sink[]): Sink {
   if (sinks.length === 1) return sinks[0];
@@ -52,7 +52,7 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
     if (saver) savers.push(saver);
     const inner = step.steps.map(build);
     return (visit) => {
-      const sinks = [saver?.open(visit), ...inner.map((open) => open(visit).sink)];
+      const sinks = [saver?.open(visit), ...inner.map((open) => open(visit, 1).sink)];
       return { sink: router.open(visit, fanOut(sinks.filter((sink) => sink !== undefined))) };
     };
   };
@@ -67,7 +67,9 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
   const run = (index: number, from: number, to: number): void => {
     if (index !== current) {
       current = index;
-      works = steps.map((open) => open({ index, segment: space.segment(index), rows: job.rows[index] }));
+      const segment = space.segment(index);
+      const left = docSet ? 1 - from / segment.size(docSet.space) : 1;
+      works = steps.map((open) => open({ index, segment, rows: job.rows[index] }, left));
       const sinks = works.flatMap((work) => work.sink ?? []);
       sink = sinks.length > 0 ? fanOut(sinks) : undefined;
     }

@@ -4,6 +4,7 @@ import type { Visit, Workspace } from "../scan/workspace.js";
 import type { BucketCollector } from "./bucket-collector.js";
 import type { Collector } from "./collector.js";
 import { collectorFor } from "./collectors.js";
+import { Cubes } from "./cube/cubes.js";
 import { PairLister } from "./grouped-counts.js";
 import type { PairPage } from "./pair-pages.js";
 import { type CountRange, countsInPlace, type LocalCounts, SegmentCounts } from "./segment-counts.js";
@@ -36,7 +37,8 @@ export interface TopState {
 }
 
 export interface TopCollector {
-  open(visit: Visit): RangeWork;
+  /** `left` is the share of the segment that no lane has taken yet. */
+  open(visit: Visit, left: number): RangeWork;
   partial(): { state: TopState; weight: number };
 }
 
@@ -67,19 +69,25 @@ export function topCollector(
   const keys = spec.kind === "buckets" && overSet && countsInPlace(spec) ? spec.levels[0].keys : undefined;
   const inPlace = new SegmentCounts(space, state.locals);
 
-  const open = (visit: Visit): RangeWork => {
+  const openSink = (visit: Visit): Sink =>
+    stored.includes(visit.index)
+      ? (reserved() as BucketCollector).open(visit, { counted: true })
+      : reserved().open(visit);
+  const cubes = overSet ? new Cubes(space, spec, openSink) : undefined;
+
+  const open = (visit: Visit, left: number): RangeWork => {
     const isStored = stored.includes(visit.index);
     if (keys?.kind === "terms" && isStored) {
       const live = space.scope.live[visit.index];
       const countDeleted = live ? inPlace.openTerms(visit, keys, true) : undefined;
       return { range: countDeleted && ((range) => countDeleted({ ...range, bits: live, wanted: false })) };
     }
-    if (isStored) return { sink: (reserved() as BucketCollector).open(visit, { counted: true }) };
     const range =
-      keys?.kind === "numbers"
+      cubes?.open(visit, { left, isStored }) ??
+      (keys?.kind === "numbers"
         ? inPlace.openNumbers(visit, keys, (reserved() as BucketCollector).state.counts.address)
-        : keys?.kind === "terms" && inPlace.openTerms(visit, keys, false);
-    return range ? { range } : { sink: reserved().open(visit) };
+        : keys?.kind === "terms" && inPlace.openTerms(visit, keys, false));
+    return range ? { range } : { sink: openSink(visit) };
   };
   return {
     open,

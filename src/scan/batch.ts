@@ -106,8 +106,9 @@ export class RowFinder {
   }
 
   /** As `find`, for a set. When it returns the batch's own count, `rows` is not filled. */
-  findIn(batch: Batch, set: DocSet, { index }: Visit, wanted: boolean = true): number {
-    if (set.bits[index]) return this.find(batch, set.bits[index], wanted);
+  findIn(batch: Batch, set: DocSet, { index, summary }: Visit, wanted: boolean = true): number {
+    const bits = set.bits[index];
+    if (bits) return this.find(batch, summary?.bits.get(bits) ?? bits, wanted);
     return set.counts[index] > 0 === wanted ? batch.count : 0;
   }
 }

@@ -21,6 +21,7 @@ export interface SearchScope {
   docSets: readonly DocSet[];
   /** Rows a kernel call. */
   blockDocs: number;
+  cubeRows: number;
   /** A word that is set when the search is to stop. */
   cancel: Place;
 }
@@ -40,6 +41,16 @@ export interface Visit {
   segment: Segment;
   /** About how many rows will come from it, which decides what is worth preparing. */
   rows: number;
+  summary?: Summary;
+}
+
+/** Says that a segment's rows each stand for many documents. Its arrays have an entry for each row. */
+export interface Summary {
+  counts: Address;
+  /** The rows' bitsets, by those of the documents. */
+  bits: Map<Address, Address>;
+  /** Keys or moments, by their spec. */
+  arrays: Map<object, Address>;
 }
 
 /** Something worked out for one segment at a time. It stays with a lane from one turn to the next. */
@@ -59,14 +70,17 @@ export class Workspace {
   /** For what outlives the task. */
   readonly store: Scratch;
   readonly memos: Memo[];
-  readonly work: Work = { documents: 0, buckets: 0, terms: 0 };
+  readonly work: Work;
   /** Called at the end of a turn, by whatever holds back some of its state. */
   readonly flushes: (() => void)[] = [];
+  private readonly owner: number;
   private readonly cancelWords: Uint32Array;
   private readonly lent: Slab = emptySlab();
   private memoCount: number = 0;
 
-  constructor(scope: SearchScope, arenas: Arenas, at: { arena: number; owner: number; memos?: Memo[] }) {
+  constructor(scope: SearchScope, arenas: Arenas, at: { arena: number; owner: number; memos?: Memo[]; work?: Work }) {
+    this.owner = at.owner;
+    this.work = at.work ?? { documents: 0, buckets: 0, terms: 0 };
     this.scope = scope;
     this.arenas = arenas;
     this.arena = arenaOf(arenas, at.arena);
@@ -76,6 +90,11 @@ export class Workspace {
     this.store = new Scratch(this.arena, at.owner);
     this.memos = at.memos ?? [];
     this.cancelWords = arenaOf(arenas, scope.cancel.arena).u32;
+  }
+
+  /** A workspace for a part of this one's task, whose scratch can be freed earlier. */
+  part(): Workspace {
+    return new Workspace(this.scope, this.arenas, { arena: this.arena.id, owner: this.owner, work: this.work });
   }
 
   /** Room for one block of rows. */

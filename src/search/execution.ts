@@ -63,6 +63,7 @@ export class Execution {
       segments: this.source.segments.map(({ segment }) => segment.ref),
       live: Uint32Array.from(this.source.segments, ({ live }) => live),
       blockDocs: tuning.blockDocs,
+      cubeRows: tuning.cubeRows,
       cancel: this.cancel,
     };
   }

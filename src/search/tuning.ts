@@ -4,6 +4,8 @@ export interface Tuning {
   blockDocs: number;
   /** Documents in a unit of work: a multiple of 64. */
   rangeDocs: number;
+  /** Documents are first summed up in a cube where there are this many for each of its cells. */
+  cubeRows: number;
   /** Bytes of segments in an arena. */
   arenaSegmentBytes: number;
   /** Partials that weigh more than this are folded in the workers. */
@@ -23,6 +25,7 @@ export interface Tuning {
 export const DEFAULT_TUNING: Tuning = {
   blockDocs: 2048,
   rangeDocs: 32768,
+  cubeRows: 3,
   arenaSegmentBytes: 1.5 * 2 ** 30,
   foldRows: 400_000,
   inlineValues: 16384,

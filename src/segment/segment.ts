@@ -82,6 +82,11 @@ export class Segment {
     this.columns = new Map(header.columns.map(([name, column]) => [name, locate(column, ref.address)]));
   }
 
+  /** This segment, with other columns in place of its own. */
+  withColumns(columns: ReadonlyMap<string, Column>): Segment {
+    return Object.create(this, { columns: { value: new Map([...this.columns, ...columns]) } });
+  }
+
   /** The number of documents in a space, deleted ones included. */
   size(space: string): number {
     return space === ROOT_SPACE ? this.maxDoc : (this.columns.get(space)?.valueCount ?? 0);

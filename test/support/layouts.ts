@@ -19,7 +19,7 @@ export interface Layout {
 
 export const FIXED_LAYOUTS: Layout[] = [
   { name: "one segment", threads: 0, shares: [1], tuning: {} },
-  { name: "two threads", threads: 2, shares: [3, 0, 5, 1], tuning: { rangeDocs: 64, inlineValues: 0 } },
+  { name: "two threads", threads: 2, shares: [3, 0, 5, 1], tuning: { rangeDocs: 64, inlineValues: 0, cubeRows: 0 } },
   {
     name: "hashed",
     threads: 0,
@@ -42,7 +42,7 @@ export const FIXED_LAYOUTS: Layout[] = [
     name: "rewritten and reopened",
     threads: 2,
     shares: [5, 1, 3],
-    tuning: { postingsValues: 0, postingsAfter: 1 },
+    tuning: { postingsValues: 0, postingsAfter: 1, cubeRows: 0, blockDocs: 13 },
     rewritten: true,
     reopened: true,
   },
@@ -59,6 +59,7 @@ const randomLayout = fc.record({
     inlineValues: sometimes(pick([0]), 1),
     postingsValues: sometimes(pick([0]), 1),
     postingsAfter: pick([1]),
+    cubeRows: sometimes(pick([0]), 1),
     byParent: sometimes(fc.boolean(), 1),
     blockDocs: sometimes(pick([1, 7, 64]), 1),
     rangeDocs: sometimes(pick([64, 128]), 1),

@@ -37,9 +37,16 @@ function countOne<C>(counts: usize, value: u32): void {
   set<C>(counts, value, (get<C>(counts, value) + 1) as C);
 }
 
+function countFour<V, C>(counts: usize, at: usize): void {
+  inline.always(countOne<C>(counts, load<V>(at)));
+  inline.always(countOne<C>(counts, load<V>(at, sizeof<V>())));
+  inline.always(countOne<C>(counts, load<V>(at, sizeof<V>() * 2)));
+  inline.always(countOne<C>(counts, load<V>(at, sizeof<V>() * 3)));
+}
+
 function countEach<V, C>(counts: usize, values: usize, positions: usize, count: u32): void {
-  let i: u32 = 0;
   if (positions) {
+    let i: u32 = 0;
     for (; i + 2 <= count; i += 2) {
       inline.always(countOne<C>(counts, get<V>(values, load<u32>(positions + i * 4))));
       inline.always(countOne<C>(counts, get<V>(values, load<u32>(positions + i * 4, 4))));
@@ -47,14 +54,12 @@ function countEach<V, C>(counts: usize, values: usize, positions: usize, count: 
     if (i < count) countOne<C>(counts, get<V>(values, get<u32>(positions, i)));
     return;
   }
-  for (; i + 4 <= count; i += 4) {
-    const at = values + i * sizeof<V>();
-    inline.always(countOne<C>(counts, load<V>(at)));
-    inline.always(countOne<C>(counts, load<V>(at, sizeof<V>())));
-    inline.always(countOne<C>(counts, load<V>(at, sizeof<V>() * 2)));
-    inline.always(countOne<C>(counts, load<V>(at, sizeof<V>() * 3)));
+  let at = values;
+  for (const end = at + (count & ~7) * sizeof<V>(); at < end; at += 8 * sizeof<V>()) {
+    inline.always(countFour<V, C>(counts, at));
+    inline.always(countFour<V, C>(counts, at + 4 * sizeof<V>()));
   }
-  for (; i < count; i++) countOne<C>(counts, get<V>(values, i));
+  for (let i: u32 = 0; i < (count & 7); i++) countOne<C>(counts, get<V>(at, i));
 }
 
 function countInto<C>(counts: usize, values: usize, width: i32, positions: usize, count: u32): void {

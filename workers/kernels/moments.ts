@@ -1,31 +1,19 @@
-// A bucket's cell holds one double for each of its parts, in the order of these flags. See src/collect/metrics/moments.ts.
+import {
+  addCompensated,
+  COUNT,
+  increase,
+  lower,
+  MAX,
+  MIN,
+  offsetOf,
+  raise,
+  SQUARES,
+  SQUARES_ERROR,
+  SUM,
+  SUM_ERROR,
+} from "./cells";
 import { allEqual } from "./counts";
 import { get, NONE, set, target } from "./shared";
-
-const SUM: u32 = 1;
-const SUM_ERROR: u32 = 2;
-const COUNT: u32 = 4;
-const MIN: u32 = 8;
-const MAX: u32 = 16;
-const SQUARES: u32 = 32;
-const SQUARES_ERROR: u32 = 64;
-
-function offsetOf(parts: u32, part: u32): u32 {
-  return popcnt(parts & (part - 1)) * 8;
-}
-
-function increase(at: usize, amount: f64): void {
-  store<f64>(at, load<f64>(at) + amount);
-}
-
-/** Knuth's two-sum: the double after the sum gathers exactly what each addition rounds away. */
-function addCompensated(at: usize, value: f64): void {
-  const before = load<f64>(at);
-  const sum = before + value;
-  const taken = sum - before;
-  store<f64>(at, sum);
-  store<f64>(at, load<f64>(at, 8) + (before - (sum - taken) + (value - taken)), 8);
-}
 
 /** What squaring `value` rounds away, by Dekker's split. */
 function squareError(value: f64): f64 {
@@ -33,15 +21,6 @@ function squareError(value: f64): f64 {
   const high = scaled - (scaled - value);
   const low = value - high;
   return high * high - value * value + 2 * high * low + low * low;
-}
-
-// The comparison is rarely true, and is cheaper than the minimum itself, which has to tell -0 from 0.
-function lower(at: usize, value: f64): void {
-  if (value <= load<f64>(at)) store<f64>(at, min(value, load<f64>(at)));
-}
-
-function raise(at: usize, value: f64): void {
-  if (value >= load<f64>(at)) store<f64>(at, max(value, load<f64>(at)));
 }
 
 function addValue(cell: usize, parts: u32, value: f64): void {
@@ -125,30 +104,38 @@ export function addMoments(cells: usize, parts: u32, ids: usize, values: usize, 
   else inline.always(addByBucket(cells, parts, ids, values, count));
 }
 
-function addPair(pairs: usize, id: u32, pair: v128): void {
-  v128.store(pairs + id * 16, f64x2.add(v128.load(pairs + id * 16), pair));
+function addExtreme<I>(cells: usize, parts: u32, stride: u32, ids: usize, values: usize, row: u32): void {
+  const cell = cells + u32(load<I>(ids + row * sizeof<I>())) * stride;
+  const value = load<f64>(values + row * 8);
+  if (parts & MIN) inline.always(lower(cell, value));
+  if (parts & MAX) inline.always(raise(cell + offsetOf(parts, MAX), value));
 }
 
-/** Splits each value at the precision of `shift`, and adds both parts to its bucket's pair. See split-sums.ts. */
-export function addSplit(pairs: usize, ids: usize, values: usize, count: u32, shift: f64): void {
-  const shifts = f64x2.splat(shift);
-  let i: u32 = 0;
-  for (; i + 4 <= count; i += 4) {
-    const front = v128.load(values + i * 8);
-    const back = v128.load(values + i * 8, 16);
-    const frontHigh = f64x2.sub(f64x2.add(front, shifts), shifts);
-    const backHigh = f64x2.sub(f64x2.add(back, shifts), shifts);
-    const frontLow = f64x2.sub(front, frontHigh);
-    const backLow = f64x2.sub(back, backHigh);
-    inline.always(addPair(pairs, load<u32>(ids + i * 4), v128.shuffle<u64>(frontHigh, frontLow, 0, 2)));
-    inline.always(addPair(pairs, load<u32>(ids + i * 4, 4), v128.shuffle<u64>(frontHigh, frontLow, 1, 3)));
-    inline.always(addPair(pairs, load<u32>(ids + i * 4, 8), v128.shuffle<u64>(backHigh, backLow, 0, 2)));
-    inline.always(addPair(pairs, load<u32>(ids + i * 4, 12), v128.shuffle<u64>(backHigh, backLow, 1, 3)));
+function addEachExtreme<I>(cells: usize, parts: u32, stride: u32, firstId: usize, firstValue: usize, count: u32): void {
+  let ids = firstId;
+  let values = firstValue;
+  for (const end = values + (count & ~3) * 8; values < end; values += 32) {
+    inline.always(addExtreme<I>(cells, parts, stride, ids, values, 0));
+    inline.always(addExtreme<I>(cells, parts, stride, ids, values, 1));
+    inline.always(addExtreme<I>(cells, parts, stride, ids, values, 2));
+    inline.always(addExtreme<I>(cells, parts, stride, ids, values, 3));
+    ids += 4 * sizeof<I>();
   }
-  for (; i < count; i++) {
-    const high = get<f64>(values, i) + shift - shift;
-    addPair(pairs, get<u32>(ids, i), f64x2.replace_lane(f64x2.splat(high), 1, get<f64>(values, i) - high));
-  }
+  for (let row: u32 = 0; row < (count & 3); row++) addExtreme<I>(cells, parts, stride, ids, values, row);
+}
+
+function addExtremesBy<I>(cells: usize, parts: u32, ids: usize, values: usize, count: u32): void {
+  const first = cells + offsetOf(parts, MIN);
+  const stride = popcnt(parts) * 8;
+  if (parts === MAX) inline.always(addEachExtreme<I>(first, MAX, 8, ids, values, count));
+  else if (parts === MIN) inline.always(addEachExtreme<I>(first, MIN, 8, ids, values, count));
+  else inline.always(addEachExtreme<I>(first, parts & (MIN | MAX), stride, ids, values, count));
+}
+
+/** As `addMoments`, for the minimum and the maximum alone. */
+export function addExtremes(cells: usize, parts: u32, ids: usize, idWidth: i32, values: usize, count: u32): void {
+  if (idWidth === 2) addExtremesBy<u16>(cells, parts, ids, values, count);
+  else addExtremesBy<u32>(cells, parts, ids, values, count);
 }
 
 /** Adds to each sum's error what turning its 64-bit key into a double rounded away. */
@@ -175,13 +162,14 @@ function absorbSum(to: usize, from: usize): void {
   increase(to + 8, load<f64>(from, 8));
 }
 
-export function absorbMoments(cells: usize, parts: u32, source: usize, count: u32, map: usize): void {
+/** Adds the cells of `source` that `picks` lists, or else its first `count`, to those that `map` sends them to. */
+export function absorbMoments(cells: usize, parts: u32, source: usize, picks: usize, count: u32, map: usize): void {
   const stride = popcnt(parts) * 8;
   for (let i: u32 = 0; i < count; i++) {
     const id = target(map, i);
     if (id === NONE) continue;
     const to = cells + id * stride;
-    const from = source + i * stride;
+    const from = source + target(picks, i) * stride;
     if (parts & SUM_ERROR) absorbSum(to, from);
     else if (parts & SUM) increase(to, load<f64>(from));
     if (parts & COUNT) increase(to + offsetOf(parts, COUNT), load<f64>(from + offsetOf(parts, COUNT)));

@@ -68,3 +68,12 @@ export function fill32(to: usize, value: u32, count: u32): void {
 export function fill64(to: usize, value: i64, count: u32): void {
   for (let i: u32 = 0; i < count; i++) set<i64>(to, i, value);
 }
+
+/** Reads a word of each cache line, with nothing to wait for in between. The sum is returned so that the reads are kept. */
+export function prefetch(from: usize, bytes: usize): u32 {
+  let sum: u32 = 0;
+  let at = from;
+  for (const end = from + (bytes & ~255); at < end; at += 256)
+    sum += load<u32>(at) + load<u32>(at, 64) + load<u32>(at, 128) + load<u32>(at, 192);
+  return sum;
+}

@@ -20,7 +20,14 @@ function keeping(space: Workspace, spec: PieceKeys): (emit: Emit) => Emit {
 }
 
 function hasPlainZones(column: Column, { field }: PieceKeys): boolean {
-  return !column.starts && !column.present && column.encoding !== 8 && field.reading === "plain" && isSafe(column);
+  return (
+    column.zones !== 0 &&
+    !column.starts &&
+    !column.present &&
+    column.encoding !== 8 &&
+    field.reading === "plain" &&
+    isSafe(column)
+  );
 }
 
 /** The bucket of a histogram that each value falls in. */
@@ -50,6 +57,12 @@ export function pieceKeyReader(space: Workspace, spec: PieceKeys): KeyReader {
   return {
     open: (visit, emit) =>
       repeats.open(visit, spec.field.column, keep(emit), (next) => {
+        const known = visit.summary?.arrays.get(spec);
+        if (known)
+          return ({ docs, first, count }) => {
+            space.kernels.readOrds(known, 4, docs, first, count, 0, out);
+            next(out, 0, count);
+          };
         let current: Batch;
         const index: Emit = (values, rows, count) => {
           const owners = spans && parentsAt(space, current, rows, count, parents);

@@ -1,13 +1,18 @@
 import type { Address } from "../../memory/kernels.js";
-import { emptySlab, type Slab } from "../../memory/scratch.js";
-import type { Sink } from "../../scan/batch.js";
-import { isSafe, NumberReader } from "../../scan/number-reader.js";
+import { emptySlab, type Scratch, type Slab } from "../../memory/scratch.js";
+import { parentsAt, type Sink } from "../../scan/batch.js";
+import { type ByBucket, isSafe, NumberReader } from "../../scan/number-reader.js";
+import { ValueWalker } from "../../scan/value-walker.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
+import type { Column } from "../../segment/segment.js";
 import { type Collector, type Mapping, type Measure, measureEach, metricResult } from "../collector.js";
 import type { MetricResult } from "../results.js";
 import type { MomentsSpec } from "../specs.js";
-import { SplitSums } from "./split-sums.js";
-import { COUNT, cellWidth, partsFor, SUM_ERROR, statistic } from "./statistics.js";
+import { FixedPointSums, fixedDoubles } from "./fixed-point.js";
+import { COUNT, cellWidth, partsFor, SUM, SUM_ERROR, statistic } from "./statistics.js";
+
+/** A flush of fixed-point sums goes through every bucket, which must be few beside the rows. */
+const ROWS_PER_SUMMED_BUCKET = 8;
 
 export interface CellsState {
   cells: Slab;
@@ -18,41 +23,45 @@ export interface CellsState {
 export class Cells {
   readonly state: CellsState;
   readonly parts: number;
-  private readonly space: Workspace;
+  private readonly store: Scratch;
   private readonly bytes: number;
 
-  constructor(space: Workspace, parts: number, state?: CellsState) {
-    this.space = space;
+  constructor(store: Scratch, parts: number, state?: CellsState) {
+    this.store = store;
     this.parts = parts;
     this.bytes = cellWidth(parts) * 8;
     this.state = state ?? { cells: emptySlab(), count: 0 };
   }
 
   reserve(count: number): void {
-    const { state, space, bytes } = this;
+    const { state, store, bytes } = this;
     if (count <= state.count) return;
-    space.store.grow(state.cells, count * bytes);
-    space.kernels.clearMoments(state.cells.address + state.count * bytes, this.parts, count - state.count);
+    store.grow(state.cells, count * bytes);
+    store.kernels.clearMoments(state.cells.address + state.count * bytes, this.parts, count - state.count);
     state.count = count;
   }
 
   add(ids: Address, values: Address, count: number): void {
-    this.space.kernels.addMoments(this.state.cells.address, this.parts, ids, values, count);
+    this.store.kernels.addMoments(this.state.cells.address, this.parts, ids, values, count);
+  }
+
+  /** Adds cells of the same parts: those that `picks` lists, or else those from `first` on. */
+  addCells(
+    ids: Address,
+    source: Address,
+    { picks, first, count }: { picks: Address; first: number; count: number },
+  ): void {
+    const start = picks ? source : source + first * this.bytes;
+    this.store.kernels.absorbMoments(this.state.cells.address, this.parts, start, picks, count, ids);
   }
 
   absorb({ cells }: CellsState, { from, to, map }: Mapping): void {
-    this.space.kernels.absorbMoments(
-      this.state.cells.address,
-      this.parts,
-      cells.address + from * this.bytes,
-      to - from,
-      map,
-    );
+    this.addCells(map, cells.address, { picks: 0, first: from, count: to - from });
   }
 
   /** A statistic, as a function of the bucket's id. */
   reader(name: string, sigma?: number): (id: number) => number {
-    const value = statistic(name, { parts: this.parts, doubles: this.space.arena.f64, sigma });
+    const value = statistic(name, { parts: this.parts, doubles: this.store.arena.f64, sigma });
     const first = this.state.cells.address >>> 3;
     const width = this.bytes >>> 3;
     return (id) => value(first + id * width);
@@ -69,16 +78,16 @@ export class MomentsCollector implements Collector<CellsState> {
   parent?: Collector;
   private readonly spec: MeanSpec;
   private readonly cells: Cells;
-  private readonly split: SplitSums | undefined;
+  private sums: FixedPointSums | undefined;
   private reader: NumberReader | undefined;
+  private summed: { walker: ValueWalker; ids: Address } | undefined;
   private docCounts: Address = 0;
 
   constructor(space: Workspace, spec: MomentsSpec, state?: CellsState) {
     this.space = space;
     this.spec = spec;
-    this.cells = new Cells(space, partsFor(spec.outputs, spec.exact), state);
+    this.cells = new Cells(space.store, partsFor(spec.outputs, spec.exact), state);
     this.state = this.cells.state;
-    this.split = this.cells.parts === partsFor(["sum"], false) ? new SplitSums(space, this.cells) : undefined;
   }
 
   reserve(parents: number): void {
@@ -87,6 +96,8 @@ export class MomentsCollector implements Collector<CellsState> {
 
   open(visit: Visit): Sink {
     const { cells, spec, space } = this;
+    const summed = visit.summary?.arrays.get(spec);
+    if (summed) return this.openSummed(columnOf(visit, spec.field.column) as Column, summed);
     this.reader ??= new NumberReader(space, spec.field);
     const { reader } = this;
     const add = cells.add.bind(cells);
@@ -96,12 +107,8 @@ export class MomentsCollector implements Collector<CellsState> {
         reader.open(visit, () => () => 0, emit, spec.missing === undefined ? undefined : 0n),
       );
     const column = columnOf(visit, spec.field.column);
-    const splits = column && spec.missing === undefined && spec.field.reading === "plain";
-    const sink = reader.openByBucket(
-      visit,
-      spec.missing,
-      (splits ? this.split?.open(visit, column) : undefined) ?? add,
-    );
+    const isPlain = column && spec.missing === undefined && spec.field.reading === "plain";
+    const sink = reader.openByBucket(visit, spec.missing, (isPlain ? this.openSums(visit, column) : undefined) ?? add);
     if (!(cells.parts & SUM_ERROR) || column?.storage !== "integer" || spec.field.reading === "nanos" || isSafe(column))
       return sink;
     const unsigned = spec.field.reading === "unsigned";
@@ -135,7 +142,7 @@ export class MomentsCollector implements Collector<CellsState> {
   }
 
   result(ids: Address, count: number): MetricResult {
-    const empty = new Cells(this.space, this.cells.parts);
+    const empty = new Cells(this.space.scratch, this.cells.parts);
     empty.reserve(1);
     return metricResult(
       this.space,
@@ -143,5 +150,35 @@ export class MomentsCollector implements Collector<CellsState> {
       { ids, count },
       this.spec.outputs.map((name) => (this.spec.perDocument ? NaN : empty.reader(name, this.spec.sigma)(0))),
     );
+  }
+
+  /** Undefined where adding to the cells is the better or the only way. */
+  private openSums({ rows }: Visit, column: Column): ByBucket | undefined {
+    const { space, cells } = this;
+    const form = (cells.parts & ~COUNT) === (SUM | SUM_ERROR) ? fixedDoubles(column) : undefined;
+    const window = 2 ** (form?.countBits ?? 0);
+    const maxBuckets = Math.min(window, rows) / ROWS_PER_SUMMED_BUCKET;
+    if (!form || cells.state.count > maxBuckets) return undefined;
+    if (!this.sums) {
+      this.sums = new FixedPointSums(space, cells);
+      space.flushes.push(() => this.sums?.flush());
+    }
+    const add = this.sums.open({ form, window, idWidth: 4 });
+    return (ids, values, count) => {
+      if (!ids || cells.state.count > maxBuckets || space.kernels.allEqual(ids, count)) cells.add(ids, values, count);
+      else add(ids, values, count);
+    };
+  }
+
+  /** For rows that stand for many documents, whose moments lie in `source`. */
+  private openSummed(column: Column, source: Address): Sink {
+    const { space, cells } = this;
+    this.summed ??= { walker: new ValueWalker(space), ids: space.buffer(4) };
+    const { walker, ids } = this.summed;
+    return (batch) =>
+      walker.walk(column, batch, (picks, first, rows, count) => {
+        if (!batch.parents) space.kernels.fill32(ids, 0, count);
+        cells.addCells(parentsAt(space, batch, rows, count, ids) || ids, source, { picks, first, count });
+      });
   }
 }

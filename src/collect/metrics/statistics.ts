@@ -1,12 +1,13 @@
-// The parts of a cell, one double each and in this order. workers/kernels/moments.ts has the same flags.
-const SUM = 1;
+// The parts of a cell, one double each and in this order. workers/kernels/cells.ts has the same flags.
+export const SUM = 1;
 export const SUM_ERROR = 2;
 export const COUNT = 4;
 const MIN = 8;
 const MAX = 16;
-const SQUARES = 32;
+export const SQUARES = 32;
 const SQUARES_ERROR = 64;
 
+export const EXTREMES = MIN | MAX;
 const SUMS = SUM | SUM_ERROR;
 const EVERYTHING = SUMS | COUNT | MIN | MAX | SQUARES | SQUARES_ERROR;
 

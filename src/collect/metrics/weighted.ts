@@ -23,7 +23,7 @@ export class WeightedCollector implements Collector<WeightedState> {
   constructor(space: Workspace, spec: WeightedSpec, state?: WeightedState) {
     this.space = space;
     this.spec = spec;
-    this.sums = [0, 1].map((i) => new Cells(space, partsFor(["sum"], false), state?.[i]));
+    this.sums = [0, 1].map((i) => new Cells(space.store, partsFor(["sum"], false), state?.[i]));
     this.state = [this.sums[0].state, this.sums[1].state];
     this.readers = [spec.value, spec.weight].map(({ field }) => new NumberReader(space, field));
     this.buffers = {

@@ -1,0 +1,99 @@
+// A cube's cell ids are 16 bits wide, so that eight are packed at once. See src/collect/cube/cube.ts.
+import { get, set } from "./shared";
+
+function loadEight<T>(at: usize): v128 {
+  if (sizeof<T>() === 1) return v128.load8x8_u(at);
+  if (sizeof<T>() === 2) return v128.load(at);
+  return i16x8.narrow_i32x4_u(v128.load(at), v128.load(at, 16));
+}
+
+function packEight<T>(ids: usize, values: usize, out: usize, offset: u32, strides: v128): void {
+  const digits = loadEight<T>(values + offset * sizeof<T>());
+  v128.store(out + offset * 2, i16x8.add(v128.load(ids + offset * 2), i16x8.mul(digits, strides)));
+}
+
+function packValues<T>(ids: usize, values: usize, count: u32, stride: u32, out: usize): void {
+  const strides = i16x8.splat(u16(stride));
+  let from = ids;
+  let at = values;
+  for (let to = out, end = out + count * 2; to < end; to += 64) {
+    inline.always(packEight<T>(from, at, to, 0, strides));
+    inline.always(packEight<T>(from, at, to, 8, strides));
+    inline.always(packEight<T>(from, at, to, 16, strides));
+    inline.always(packEight<T>(from, at, to, 24, strides));
+    from += 64;
+    at += 32 * sizeof<T>();
+  }
+}
+
+/** out[i] = ids[i] + values[i] * stride */
+export function packDigits(ids: usize, values: usize, width: i32, count: u32, stride: u32, out: usize): void {
+  if (width === 1) packValues<u8>(ids, values, count, stride, out);
+  else if (width === 2) packValues<u16>(ids, values, count, stride, out);
+  else packValues<u32>(ids, values, count, stride, out);
+}
+
+/** The bit that each of eight lanes tests, in the two bytes that hold the bit `first`. */
+function laneBits(first: u32): v128 {
+  // The compiler would make a constant vector anew in each turn of a loop.
+  return i16x8.shl(i16x8(1, 2, 4, 8, 16, 32, 64, 128), first & 7);
+}
+
+function lanesWithBit(at: usize, lanes: v128): v128 {
+  return i16x8.eq(v128.and(v128.load16_splat(at), lanes), lanes);
+}
+
+/** Adds `stride` to the id of each row whose bit, counted from `first`, is set. */
+export function packBits(ids: usize, bits: usize, first: u32, count: u32, stride: u32, out: usize): void {
+  const lanes = laneBits(first);
+  const strides = i16x8.splat(u16(stride));
+  let at = bits + (first >> 3);
+  for (let i: u32 = 0; i < count * 2; i += 32) {
+    v128.store(out + i, i16x8.add(v128.load(ids + i), v128.and(lanesWithBit(at, lanes), strides)));
+    v128.store(out + i, i16x8.add(v128.load(ids + i, 16), v128.and(lanesWithBit(at + 1, lanes), strides)), 16);
+    at += 2;
+  }
+}
+
+/** Sends each row without a bit to one of the eight cells from `spare` on. */
+export function maskIds(ids: usize, width: i32, bits: usize, first: u32, count: u32, spare: u32, out: usize): void {
+  const lanes = laneBits(first);
+  let at = bits + (first >> 3);
+  if (width === 2) {
+    const spares = i16x8.add(i16x8.splat(u16(spare)), i16x8(0, 1, 2, 3, 4, 5, 6, 7));
+    for (let i: u32 = 0; i < count * 2; i += 32) {
+      v128.store(out + i, v128.bitselect(v128.load(ids + i), spares, lanesWithBit(at, lanes)));
+      v128.store(out + i, v128.bitselect(v128.load(ids + i, 16), spares, lanesWithBit(at + 1, lanes)), 16);
+      at += 2;
+    }
+    return;
+  }
+  const fronts = i32x4.add(i32x4.splat(spare), i32x4(0, 1, 2, 3));
+  const backs = i32x4.add(fronts, i32x4.splat(4));
+  for (let i: u32 = 0; i < count * 4; i += 32) {
+    const kept = lanesWithBit(at++, lanes);
+    v128.store(out + i, v128.bitselect(v128.load(ids + i), fronts, i32x4.extend_low_i16x8_s(kept)));
+    v128.store(out + i, v128.bitselect(v128.load(ids + i, 16), backs, i32x4.extend_high_i16x8_s(kept)), 16);
+  }
+}
+
+/** Each cell's digit in one dimension: id / stride % size. */
+export function cellDigits(count: u32, stride: u32, size: u32, out: usize): void {
+  const period = min(count, stride * size);
+  if (stride === 1) for (let id: u32 = 0; id < period; id++) set<u32>(out, id, id);
+  else {
+    for (let digit: u32 = 0; digit < size; digit++) {
+      const digits = i32x4.splat(digit);
+      for (let i: u32 = 0; i < stride; i += 4) v128.store(out + (digit * stride + i) * 4, digits);
+    }
+  }
+  for (let done = period; done < count; done *= 2) memory.copy(out + done * 4, out, min(done, count - done) * 4);
+}
+
+/** Adds each amount to the count of its id. Without ids, every row is in bucket 0. */
+export function addAmounts(counts: usize, ids: usize, amounts: usize, count: u32): void {
+  for (let i: u32 = 0; i < count; i++) {
+    const id = ids ? get<u32>(ids, i) : 0;
+    set<u32>(counts, id, get<u32>(counts, id) + get<u32>(amounts, i));
+  }
+}

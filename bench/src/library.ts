@@ -1,7 +1,8 @@
-/** The part of the public API that the load tool and the scenarios of writing and storage call. */
+/** The part of the public API that the benchmark and the load tool call. */
 export interface Index {
   add(docs: Iterable<object>): Promise<void>;
-  load(path: string): Promise<unknown>;
+  load(paths: string | string[]): Promise<unknown>;
+  delete(ids: Iterable<string>): Promise<void>;
   refresh(): Promise<void>;
   commit(): Promise<void>;
   search(request: object, options?: { signal?: AbortSignal }): Promise<Response>;
@@ -11,12 +12,31 @@ export interface Index {
 export interface Response {
   hits: { total?: { value: number }; hits: { _source?: Record<string, unknown> }[] };
   aggregations?: Record<string, unknown>;
+  profile?: { phases: (Work & { phase: string })[] };
+}
+
+/** What a phase of a search went through. */
+export interface Work {
+  documents: number;
+  buckets: number;
+  terms: number;
+}
+
+interface OrdinalsStats {
+  memory_size_in_bytes: number;
+  build_time_in_millis: number;
+  value_count: number;
+  extended: boolean;
 }
 
 export interface Stats {
-  docs: { count: number };
+  docs: { count: number; deleted: number };
   segments: { count: number; memory_in_bytes: number };
-  fielddata: { global_ordinals: { fields: Record<string, { extended: boolean; build_time_in_millis: number }> } };
+  fielddata: {
+    memory_size_in_bytes: number;
+    postings: { memory_size_in_bytes: number };
+    global_ordinals: { build_time_in_millis: number; fields: Record<string, OrdinalsStats> };
+  };
   memory: { used_in_bytes: number };
 }
 

@@ -27,7 +27,7 @@ export interface DataSet {
     /** More of the index's fields. */
     properties: Record<string, object>;
     /** The document for a row. */
-    document(row: Record<string, unknown>): object;
+    document(row: Record<string, unknown>): Record<string, unknown>;
     /** The peers' tables, as queries of the rows in `docs`. */
     tables: Record<string, string>;
   };

@@ -65,8 +65,8 @@ export const orders: DataSet = {
 export const TOPICS = 50;
 
 /** A million questions, and five million answers to random ones, which therefore lie in any segment. */
-export const threads: DataSet = {
-  name: "threads",
+export const forum: DataSet = {
+  name: "forum",
   fields: { thread: "keyword", topic: "keyword", score: "integer", answer: "integer" },
   related: {
     properties: { link: { type: "join", relations: { question: "answer" } } },

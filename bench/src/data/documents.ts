@@ -22,12 +22,12 @@ function columnReader({ values, offsets, terms }: Column): (doc: number) => unkn
 /** Makes a new object for the document with a number. */
 export type DocumentAt = (doc: number) => Record<string, unknown>;
 
-export function documentReader(data: GeneratedData): DocumentAt {
+export function documentReader(data: GeneratedData, related?: DataSet["related"]): DocumentAt {
   const readers = Object.entries(data.columns).map(([field, column]) => ({ field, read: columnReader(column) }));
   return (doc) => {
     const document: Record<string, unknown> = {};
     for (const { field, read } of readers) document[field] = read(doc);
-    return document;
+    return related?.document(document) ?? document;
   };
 }
 
@@ -35,6 +35,7 @@ export function* documentsBetween(documentAt: DocumentAt, start: number, end: nu
   for (let doc = start; doc < end; doc++) yield documentAt(doc);
 }
 
-export function mappingsOf({ fields }: DataSet): object {
-  return { properties: Object.fromEntries(Object.entries(fields).map(([field, type]) => [field, { type }])) };
+export function mappingsOf({ fields, related }: DataSet): object {
+  const properties = Object.fromEntries(Object.entries(fields).map(([field, type]) => [field, { type }]));
+  return { properties: { ...properties, ...related?.properties } };
 }

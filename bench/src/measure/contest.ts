@@ -1,10 +1,11 @@
 // One workload: check every contender's answer, pick each peer's fastest form, then time them together.
 import type { Tables } from "../data/tables.js";
+import type { LoadedIndex } from "../indexing.js";
+import type { Response } from "../library.js";
 import type { Database, Form, PeerName } from "../peers/peer.js";
-import type { LoadedIndex } from "../termwise.js";
 import { decodeKeys, findMismatch, type Row, rowsOfColumns, rowsOfResponse } from "../workloads/rows.js";
 import type { Workload } from "../workloads/workload.js";
-import { type Run, type Timing, timeInterleaved, timeOnce } from "./timing.js";
+import { type Run, type Timing, timeInterleaved, timeOnce, warmUp } from "./timing.js";
 
 /** The contenders, each holding the workload's data set. */
 export interface Contenders {
@@ -61,7 +62,7 @@ export async function contest(workload: Workload, contenders: Contenders, timeMs
   if (contenders.termwise) {
     const { index } = contenders.termwise;
     const request = { size: 0, ...workload.request };
-    const run = (): Promise<{ aggregations: unknown }> => index.search(request);
+    const run = (): Promise<Response> => index.search(request);
     try {
       const first = await timeOnce(run);
       const firstMs = first.ms;
@@ -76,10 +77,9 @@ export async function contest(workload: Workload, contenders: Contenders, timeMs
   // No contender should pay for collecting the rows that were compared.
   expected = undefined;
   globalThis.gc?.();
-  const timings = await timeInterleaved(
-    entrants.map(({ run }) => run),
-    timeMs,
-  );
+  const runs = entrants.map(({ run }) => run);
+  await warmUp(runs, timeMs);
+  const timings = await timeInterleaved(runs, timeMs);
   for (const [i, { record }] of entrants.entries()) record(timings[i]);
   return outcome;
 }

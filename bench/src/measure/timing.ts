@@ -33,6 +33,11 @@ function cpuMs(): number {
   return (user + system) / 1000;
 }
 
+/** One untimed round, the same for each contender, so that none is timed while its code is still being compiled. */
+export async function warmUp(runs: Run[], timeMs: number): Promise<void> {
+  for (const run of runs) await sample(run, timeMs / ROUNDS);
+}
+
 /** Runs the contenders in turn, in short rounds with a rotating start, so that the machine's drift meets all alike. */
 export async function timeInterleaved(runs: Run[], timeMs: number): Promise<Timing[]> {
   const tallies = runs.map((run) => ({ run, samples: [] as number[], cpuMs: 0, elapsedMs: 0 }));

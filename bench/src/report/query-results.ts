@@ -1,8 +1,8 @@
+import type { Stats } from "../library.js";
 import type { Outcome } from "../measure/contest.js";
 import { geometricMean } from "../measure/timing.js";
 import { PEER_NAMES, type PeerName } from "../peers/peer.js";
 import type { ScenarioResult } from "../scenarios/scenario.js";
-import type { IndexStats } from "../termwise.js";
 
 /** A peer's median over termwise's: above 1, termwise is faster. */
 export type Ratios = Partial<Record<PeerName | "fastest", number>>;
@@ -29,7 +29,7 @@ export interface Summary {
 export interface QueryResults extends ScenarioResult {
   workloads: WorkloadResult[];
   summaries: Summary[];
-  indexes: { dataSet: string; loadMs: number; stats: IndexStats }[];
+  indexes: { dataSet: string; loadMs: number; stats: Stats }[];
   memoryBytesPerSecond?: number;
 }
 

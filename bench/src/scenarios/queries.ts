@@ -1,11 +1,11 @@
 import type { Data, DataSet } from "../data/data-set.js";
 import { tablesOf } from "../data/tables.js";
+import { loadIndex } from "../indexing.js";
 import { measureBandwidth } from "../measure/bandwidth.js";
 import { type Contenders, contest } from "../measure/contest.js";
 import { progress } from "../report/format.js";
 import { printQueries, progressOf } from "../report/queries.js";
 import { type QueryResults, summarise, withRatios } from "../report/query-results.js";
-import { loadIndex } from "../termwise.js";
 import { coreWorkloads } from "../workloads/core.js";
 import { moreWorkloads } from "../workloads/more.js";
 import type { Workload } from "../workloads/workload.js";

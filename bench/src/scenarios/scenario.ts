@@ -18,5 +18,7 @@ export interface Scenario {
   name: string;
   /** The names by which the command line selects its parts. */
   parts: string[];
+  /** For one that takes too long, or too much memory, to run by default. */
+  onlyWhenNamed?: boolean;
   run(context: Context): Promise<ScenarioResult>;
 }

@@ -173,3 +173,7 @@ export const coreWorkloads: Workload[] = [
   },
   twoLevels("routes", flights, { fields: ["origin", "destination"], radix: 256, average: "delay" }),
 ];
+
+export function coreWorkloadsOn(dataSet: DataSet): Workload[] {
+  return coreWorkloads.filter((workload) => workload.dataSet === dataSet);
+}

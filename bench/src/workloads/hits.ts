@@ -1,4 +1,4 @@
-import { logs, TOPICS, threads } from "../data/data-sets.js";
+import { forum, logs, TOPICS } from "../data/data-sets.js";
 import { count, group } from "./frames.js";
 import { terms } from "./requests.js";
 import { bothDialects } from "./sql.js";
@@ -75,7 +75,7 @@ export const hitWorkloads: Workload[] = [
   },
   {
     name: "children",
-    dataSet: threads,
+    dataSet: forum,
     request: {
       aggs: terms("topic", TOPICS, {
         answers: { children: { type: "answer" }, aggs: { mean: { avg: { field: "score" } } } },

@@ -15,7 +15,7 @@ function at(source: unknown, path: string): unknown {
   return path.split(".").reduce((value, step) => (value as Record<string, unknown> | undefined)?.[step], source);
 }
 
-export function rowsOfResponse(response: { aggregations: unknown }, { levels, values = [], hits }: RowShape): Row[] {
+export function rowsOfResponse(response: { aggregations?: unknown }, { levels, values = [], hits }: RowShape): Row[] {
   const rows: Row[] = [];
   function visit(parent: unknown, depth: number, prefix: Row): void {
     if (depth === levels.length) {
@@ -67,13 +67,13 @@ function sameCell(actual: unknown, expected: unknown): boolean {
 }
 
 /** Describes the first difference, if there is one. */
-export function findMismatch(actual: Row[], expected: Row[]): string | undefined {
+export function findMismatch(actual: Row[], expected: Row[], judge: string = "DuckDB"): string | undefined {
   for (let i = 0; i < Math.min(actual.length, expected.length); i++) {
     if (actual[i].length !== expected[i].length || !actual[i].every((cell, j) => sameCell(cell, expected[i][j]))) {
-      return `row ${i + 1} is ${JSON.stringify(actual[i])}, and DuckDB has ${JSON.stringify(expected[i])}`;
+      return `row ${i + 1} is ${JSON.stringify(actual[i])}, and ${judge} has ${JSON.stringify(expected[i])}`;
     }
   }
   return actual.length === expected.length
     ? undefined
-    : `it has ${actual.length} rows, and DuckDB has ${expected.length}`;
+    : `it has ${actual.length} rows, and ${judge} has ${expected.length}`;
 }

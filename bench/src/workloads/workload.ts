@@ -37,11 +37,15 @@ export interface RowShape {
   hits?: { at: string; fields: string[] };
 }
 
-export interface Workload extends PeerForms {
-  name: string;
-  dataSet: DataSet;
+/** A request, and how to read its response. */
+export interface Question {
   request: { query?: object; aggs?: object; size?: number; sort?: unknown };
   rows: RowShape;
+}
+
+export interface Workload extends Question, PeerForms {
+  name: string;
+  dataSet: DataSet;
   /** The fields read, for a workload that is one pass over all documents. */
   scans?: string[];
 }

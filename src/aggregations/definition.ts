@@ -1,7 +1,7 @@
 // An aggregation type is a function from its options to a plan: which keys or values to collect, and how to show them.
 
 import type { SortKey } from "../collect/hits/hit-specs.js";
-import type { BucketRows, Result } from "../collect/results.js";
+import type { BucketRows, Counts, Result } from "../collect/results.js";
 import type { Selection } from "../collect/selection.js";
 import type { Background } from "../collect/significance.js";
 import type { KeySpec, Level, ListedKeys, MetricSpec, Route } from "../collect/specs.js";
@@ -29,7 +29,7 @@ export interface KeySource {
 
 /** The buckets that an aggregation is collected under, once they are final. */
 export interface Parents {
-  docCounts: Float64Array;
+  docCounts: Counts;
   /** Set for those that only fill a gap in a histogram, or lie below one that does. */
   padding: Uint8Array | undefined;
 }

@@ -59,6 +59,12 @@ export class BucketTable {
     return this.state[this.state.length - 1].count;
   }
 
+  /** How many ids each parent has, in a row. It is 0 for a hashed table, where they lie anywhere. */
+  get cellsPerParent(): number {
+    const { levels } = this;
+    return levels.some(({ hashed }) => hashed) ? 0 : levels.reduce((cells, { keys }) => cells * keys.size, 1);
+  }
+
   /** Sizes the packed levels from `level` on for this many parents. */
   reserve(parents: number, level: number = 0): void {
     let count = parents;

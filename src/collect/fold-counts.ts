@@ -7,6 +7,9 @@ import type { TermKeys } from "./specs.js";
 /** A stretch of global ordinals whose counts stay in the cache while every segment adds to them. */
 const STRETCH = 2 ** 13;
 
+/** So many counts of one byte add up to no more than two bytes hold. */
+const BYTES_PER_HALF = 256;
+
 /** The counts of `count` global ordinals, from `first` on. */
 interface Cells {
   keys: TermKeys;
@@ -33,14 +36,6 @@ export function foldSegmentCounts(
   if (stored.length + locals.length === 0) return;
   const { valueCount } = space.scope.maps[keys.map];
   const aligned = first % 64 === 0 && (count % 64 === 0 || first + count === valueCount) && first + count <= valueCount;
-  const tables: Address[] = [];
-  const tableFor = (width: number): Address => {
-    if (!tables[width]) {
-      tables[width] = space.scratch.alloc(4096);
-      kernels.spreadTable(width, tables[width]);
-    }
-    return tables[width];
-  };
   const sources = [...new Set([...stored, ...locals.map(({ segment }) => segment)])].map((index) => {
     const { arena, columns } = space.segment(index);
     const { size, countWidth: width, counts: own } = (columns.get(keys.column) as Column).dictionary;
@@ -59,25 +54,30 @@ export function foldSegmentCounts(
   const combined = sources.some(({ others }) => others.length > 0)
     ? space.scratch.alloc(Math.min(stretch, count) * 4)
     : 0;
+  const bytewide = sources.filter(({ members, width }) => members && width === 1).length;
+  const halves = bytewide > 0 ? space.scratch.filled(Math.min(stretch, count) * 2) : 0;
   for (let start = first; start < first + count; start += stretch) {
+    const stop = Math.min(first + count, start + stretch);
+    const cells = counts + (start - first) * 4;
+    let spread = 0;
     space.checkCancelled();
     for (const source of sources) {
       const { deltas, members, size, width, base, others, subtract, next } = source;
-      const stop = Math.min(first + count, start + stretch);
       const end = members ? next + kernels.countBits(members, start, stop) : kernels.ceilOrd(deltas, size, stop);
       if (others.length > 0) kernels.copyBytes(combined, base + next * width, (end - next) * width);
       for (const other of others) kernels.combineCounts(combined, other + next * width, width, end - next, subtract);
       const amounts = others.length > 0 ? combined - next * width : base;
       if (members)
         kernels.spreadCounts(
-          counts + (start - first) * 4,
+          width === 1 ? halves : cells,
           members + start / 8,
           stop - start,
           amounts + next * width,
           width,
-          tableFor(width),
         );
       else kernels.foldCounts(counts - first * 4, deltas, amounts, width, next, end);
+      if (members && width === 1 && (++spread === bytewide || spread % BYTES_PER_HALF === 0))
+        kernels.drainHalves(cells, halves, stop - start);
       space.work.terms += end - next;
       source.next = end;
     }

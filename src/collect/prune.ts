@@ -1,4 +1,5 @@
 import { type Address, NONE } from "../memory/kernels.js";
+import { gather } from "../scan/batch.js";
 import type { Workspace } from "../scan/workspace.js";
 import type { BucketCollector } from "./bucket-collector.js";
 import { scriptMeasure } from "./order-script.js";
@@ -7,6 +8,9 @@ import type { BucketRows } from "./results.js";
 import { type Criterion, type Selection, tooManyBuckets } from "./selection.js";
 import { Scorer } from "./significance.js";
 import { isWide, type KeyArray } from "./specs.js";
+
+/** With this many cells for each parent, a dense table is walked parent by parent, and only for those that survived. */
+const MIN_WALKED_CELLS = 16;
 
 /** Writes one criterion for a block of ids, whose keys are unpacked. */
 type WriteCriterion = (ids: Address, keys: readonly Address[], count: number, out: Address) => void;
@@ -73,28 +77,51 @@ export class Pruner {
     const floors = first.by === "count" && first.descending ? ranking.state.floors.address : 0;
     const least = Math.max(1, selection.minCount);
     const most = Math.min(selection.maxCount, Number.MAX_SAFE_INTEGER);
-    space.work.buckets += buckets.table.count;
-    space.eachBlock(buckets.table.count, (from, count) => {
-      if (this.slotOfParent) kernels.sequence(ids, from, count);
-      const slots = this.slotOfParent && this.slotsOf(buckets.table.unpack(ids, count).parents, count);
-      const counts = buckets.state.counts.address;
-      this.offer(
-        ids,
-        kernels.tally(
-          counts,
-          buckets.countWidth,
-          from,
-          count,
-          slots,
-          least,
-          most,
-          floors,
-          ranking.width * 8,
-          totals,
-          ids,
-        ),
+    const counts = buckets.state.counts.address;
+    const floorBytes = ranking.width * 8;
+    let listed = 0;
+    /** With `slots` for each row, or else all in `slot`. */
+    const tally = (from: number, count: number, slots: Address, slot: number): void => {
+      const [floor, total] = [floors && floors + slot * floorBytes, totals + slot * 16];
+      listed += kernels.tally(
+        counts,
+        buckets.countWidth,
+        from,
+        count,
+        slots,
+        least,
+        most,
+        floor,
+        floorBytes,
+        total,
+        ids + listed * 4,
       );
-    });
+      space.work.buckets += count;
+    };
+    const offerListed = (): void => {
+      this.offer(ids, listed);
+      listed = 0;
+    };
+    const { cellsPerParent, count: cells, state } = buckets.table;
+    if (this.slotOfParent && cellsPerParent < MIN_WALKED_CELLS) {
+      space.eachBlock(cells, (from, count) => {
+        kernels.sequence(ids, from, count);
+        tally(from, count, this.slotsOf(buckets.table.unpack(ids, count).parents, count), 0);
+        offerListed();
+      });
+    } else {
+      for (let slot = 0; slot < this.parents.count; slot++) {
+        const start = space.arena.u32[(this.parents.ids >>> 2) + slot] * cellsPerParent - state[state.length - 1].first;
+        const end = this.slotOfParent ? Math.min(cells, start + cellsPerParent) : cells;
+        for (let from = Math.max(0, start), count = 0; from < end; from += count) {
+          space.checkCancelled();
+          count = Math.min(end - from, space.blockDocs - listed);
+          tally(from, count, 0, slot);
+          if (listed * 4 >= space.blockDocs) offerListed();
+        }
+      }
+      offerListed();
+    }
     kernels.keysToDoubles(totals, this.parents.count * 2, false, totals);
     return space.arena.read(Float64Array, totals, this.parents.count * 2);
   }
@@ -189,7 +216,7 @@ export class Pruner {
     const keys = buckets.spec.levels.map(
       (level): KeyArray => (isWide(level.keys) ? new BigInt64Array(ranked.count) : new Uint32Array(ranked.count)),
     );
-    const counts = new Float64Array(ranked.count);
+    const counts = buckets.spec.weighted ? new Float64Array(ranked.count) : new Uint32Array(ranked.count);
     const extras = scorer ? [new Float64Array(ranked.count), new Float64Array(ranked.count)] : [];
     space.eachBlock(ranked.count, (from, count) => {
       const ids = ranked.ids + from * 4;
@@ -199,8 +226,13 @@ export class Pruner {
         extras[0].set(scorer.scores.subarray(0, count), from);
         extras[1].set(scorer.backgroundCounts.subarray(0, count), from);
       }
-      buckets.measure({ path: [], output: -1 }, ids, count, doubles);
-      counts.set(arena.view(Float64Array, doubles, count), from);
+      if (counts instanceof Uint32Array) {
+        gather(space, buckets.state.counts.address, ids, count, doubles);
+        counts.set(arena.view(Uint32Array, doubles, count), from);
+      } else {
+        buckets.measure({ path: [], output: -1 }, ids, count, doubles);
+        counts.set(arena.view(Float64Array, doubles, count), from);
+      }
       for (const [level, column] of keys.entries()) {
         if (column instanceof BigInt64Array) column.set(arena.view(BigInt64Array, unpacked[level], count), from);
         else {

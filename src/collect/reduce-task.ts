@@ -55,20 +55,15 @@ export function reduce(job: ReduceJob, { arenas }: { arenas: Arenas }): Reduced 
   return inWorkspace(job, arenas, (space) => {
     const { work } = space;
     const partials = job.partials.map((partial) => localState(space, partial));
+    if (top.byParent && spec.kind === "buckets") {
+      const pages = partials.flatMap((partial) => partial.pages ?? []);
+      return { result: countByParent(space, spec, pages, { parents, share }), work };
+    }
     const states = partials.flatMap(({ collector }) => (collector ? [collector] : []));
     const stretch = (part: number): number => Math.floor((parents * part) / share.parts);
     const [from, to] = sharesByKey(top) ? [0, parents] : [stretch(share.part), stretch(share.part + 1)];
     const ids = space.scratch.alloc((to - from) * 4);
     space.kernels.sequence(ids, 0, to - from);
-    if (top.byParent && spec.kind === "buckets") {
-      const buckets = countByParent(
-        space,
-        spec,
-        partials.flatMap(({ pairs = [] }) => pairs),
-        { from, to, all: parents },
-      );
-      return { result: buckets.result(ids, to - from), work };
-    }
     const collector = collectorFor(space, spec, states.length === 1 && share.parts === 1 ? states.pop() : undefined);
     const buckets = collector instanceof BucketCollector ? collector : undefined;
     if (buckets) buckets.reserveShare(parents, share);

@@ -13,13 +13,16 @@ export interface MetricResult {
   links?: LinkPage[];
 }
 
+/** Doubles only where `_doc_count` weighs documents: a bucket holds a double in an object of its own. */
+export type Counts = Uint32Array | Float64Array;
+
 /** Buckets, column by column, grouped by parent. The children's parents are these rows. */
 export interface BucketRows {
   kind: "buckets";
   /** Parent p has the rows starts[p] .. starts[p + 1]. */
   starts: Uint32Array;
   keys: KeyArray[];
-  counts: Float64Array;
+  counts: Counts;
   /** Further numbers for each row, such as its score. */
   extras: Float64Array[];
   /** For each parent: the documents in all its buckets, and the number of buckets, before any was cut. */

@@ -6,6 +6,7 @@ import { BucketTable, type LevelState } from "./bucket-table.js";
 import { localState, type Partial } from "./collector.js";
 import { foldSegmentCounts } from "./fold-counts.js";
 import { type Heuristic, scoreFor } from "./heuristics.js";
+import type { Counts } from "./results.js";
 import { isWide, type Level, type TermKeys } from "./specs.js";
 import type { TopState } from "./top-collector.js";
 
@@ -19,7 +20,7 @@ export interface Significance {
   background: Background;
   backgroundSize: number;
   /** The documents in each parent bucket. */
-  subsetSizes: Float64Array;
+  subsetSizes: Counts;
   place: string;
 }
 

@@ -5,8 +5,7 @@ import type { BucketCollector } from "./bucket-collector.js";
 import type { Collector } from "./collector.js";
 import { collectorFor } from "./collectors.js";
 import { Cubes } from "./cube/cubes.js";
-import { PairLister } from "./grouped-counts.js";
-import type { PairPage } from "./pair-pages.js";
+import { KeyLister, type KeyPage } from "./grouped-counts.js";
 import { type CountRange, countsInPlace, type LocalCounts, SegmentCounts } from "./segment-counts.js";
 import type { BucketsSpec, CollectorSpec } from "./specs.js";
 
@@ -28,12 +27,12 @@ export interface RangeWork {
   sink?: Sink;
 }
 
-/** What a lane has of an aggregation at the top: its collector's state, counts by segment, or pairs. */
+/** What a lane has of an aggregation at the top: its collector's state, counts by segment, or pages of keys. */
 export interface TopState {
   collector?: unknown;
   /** For a segment whose stored counts are used, these are of the deleted documents. */
   locals: LocalCounts[];
-  pairs?: PairPage[];
+  pages?: KeyPage[];
 }
 
 export interface TopCollector {
@@ -46,9 +45,9 @@ export function hasChildren(spec: CollectorSpec): boolean {
   return spec.kind === "buckets" && spec.children.some((child) => child !== null);
 }
 
-function listingPairs(space: Workspace, spec: BucketsSpec, state: TopState): TopCollector {
-  state.pairs ??= [];
-  const lister = new PairLister(space, spec, state.pairs);
+function listingKeys(space: Workspace, spec: BucketsSpec, state: TopState): TopCollector {
+  state.pages ??= [];
+  const lister = new KeyLister(space, spec, state.pages);
   return { open: (visit) => ({ sink: lister.open(visit) }), partial: () => ({ state, weight: lister.weight() }) };
 }
 
@@ -58,7 +57,7 @@ export function topCollector(
   before?: TopState,
 ): TopCollector {
   const state = before ?? { locals: [] };
-  if (byParent && spec.kind === "buckets") return listingPairs(space, spec, state);
+  if (byParent && spec.kind === "buckets") return listingKeys(space, spec, state);
   const collector = collectorFor(space, spec, state.collector);
   // A lane that only counts in segment ordinals never needs its table.
   const reserved = (): Collector => {

@@ -6,7 +6,8 @@ export const MAX_ARENA_BYTES = 2 ** 32;
 const WASM_PAGE_BYTES = 65536;
 
 const HIGH_WATER: Address = 16;
-const PAGE_TABLE: Address = 64;
+/** The kernels' look-up tables lie before it. */
+const PAGE_TABLE: Address = 20 * 1024;
 
 export type NumberArray =
   Uint8Array | Uint16Array | Uint32Array | Int32Array | Float32Array | Float64Array | BigInt64Array;
@@ -51,7 +52,9 @@ export class Arena {
   static create(id: number, bytes: number, budget: Budget): Arena {
     const pages = Math.ceil(bytes / WASM_PAGE_BYTES);
     try {
-      return new Arena(id, new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }), budget);
+      const arena = new Arena(id, new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }), budget);
+      arena.kernels.writeTables();
+      return arena;
     } catch (cause) {
       if (!(cause instanceof RangeError)) throw cause;
       const message = `the system refused address space for an arena of ${mebibytes(bytes)}; check ulimit -v`;

@@ -47,12 +47,17 @@ export function scanBackwards(execution: Execution): void {
 export function rangesOf(execution: Execution, space: string, wanted: (segment: number) => boolean): number[] {
   const { source, runtime } = execution;
   const { rangeDocs } = runtime.tuning;
-  const units: number[][] = [];
-  for (const [index, { segment }] of source.segments.entries()) {
-    const size = wanted(index) ? segment.size(space) : 0;
-    for (let from = 0; from < size; from += rangeDocs) units.push([index, from, Math.min(size, from + rangeDocs)]);
+  const units: number[] = [];
+  // Backwards, the units are written word by word in reverse too, and then turned round as a whole.
+  const isBackwards = backwards.has(execution);
+  for (let index = 0; index < source.segments.length; index++) {
+    const size = wanted(index) ? source.segments[index].segment.size(space) : 0;
+    for (let from = 0; from < size; from += rangeDocs) {
+      const to = Math.min(size, from + rangeDocs);
+      units.push(isBackwards ? to : index, from, isBackwards ? index : to);
+    }
   }
-  return (backwards.has(execution) ? units.reverse() : units).flat();
+  return isBackwards ? units.reverse() : units;
 }
 
 /** The live documents of a space. Those of a nested field are the objects of live documents. */

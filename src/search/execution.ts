@@ -107,10 +107,15 @@ export class Execution {
   ): Promise<{ arena: number; result: Result }[]> {
     const { pool, tuning } = this.runtime;
     const byArena = new Map<Arena, number[]>();
+    let current: Arena | undefined;
+    let own: number[] = [];
     for (let i = 0; i < units.length; i += UNIT_WORDS) {
       const { arena } = this.source.segments[units[i]].segment;
-      const own = byArena.get(arena) ?? [];
-      byArena.set(arena, own);
+      if (arena !== current) {
+        current = arena;
+        own = byArena.get(arena) ?? [];
+        byArena.set(arena, own);
+      }
       own.push(units[i], units[i + 1], units[i + 2]);
     }
     const drive = async (first: Lane): Promise<{ arena: number; result: Result }> => {
@@ -130,7 +135,7 @@ export class Execution {
         owner,
         count,
         arena: arena.id,
-        units: Uint32Array.from(own),
+        units: new Uint32Array(own),
         cursors: this.scratch(arena).filled(count * CURSOR_BYTES),
       };
       return Array.from({ length: count }, (_, index): Lane => ({ ...shared, index, memos: [] }));

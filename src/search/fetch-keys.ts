@@ -14,7 +14,7 @@ const TASK_TERMS = 65_536;
 export async function fetchKeys(
   execution: Execution,
   { maps, segments }: SearchScope,
-  aggregations: Iterable<Aggregation>,
+  aggregations: readonly Aggregation[],
 ): Promise<void> {
   const spell: Spell = async (index, globalOrds) => {
     const job = { map: maps[index], segments, owner: execution.lease.id };
@@ -27,7 +27,8 @@ export async function fetchKeys(
       ),
     );
   };
-  for (const { plan, result } of aggregations) {
+  // The deepest level has the most keys, and often those of the levels above among them.
+  for (const { plan, result } of aggregations.toReversed()) {
     if (plan.kind !== "buckets" || result?.kind !== "buckets") continue;
     for (const [level, source] of plan.sources.entries())
       await (source as Partial<ValueSource>).fetch?.(result.keys[level], spell);

@@ -1,5 +1,6 @@
 // Bitsets are arrays of 64-bit words. Threads share them by word, so these write no further than their last word.
 import { get, set } from "./shared";
+import { BIT_PLACES } from "./tables";
 
 export function andBits(into: usize, other: usize, words: u32): void {
   for (let i: u32 = 0; i < words; i++) set<u64>(into, i, get<u64>(into, i) & get<u64>(other, i));
@@ -44,27 +45,29 @@ export function listBits(bits: usize, from: u32, to: u32, wanted: bool, add: u32
     mask = u64.MAX_VALUE;
     if (word === 0) continue;
     const base = (i << 6) + add;
-    let at = out + count * 4;
-    count = min(count + u32(popcnt(word)), capacity);
-    const end = out + count * 4;
-    // Eight at a time, overshooting: the loop's exit is then mostly predictable.
-    do {
-      word = inline.always(takeFour(word, base, at));
-      word = inline.always(takeFour(word, base, at + 16));
-      at += 32;
-    } while (at < end);
+    if (count + 64 <= capacity) {
+      const bases = i32x4.splat(base);
+      const eight = i32x4.splat(8);
+      const middle = inline.always(listHalf(u32(word), bases, eight, out + count * 4));
+      inline.always(listHalf(u32(word >> 32), i32x4.add(bases, i32x4.shl(eight, 2)), eight, middle));
+      count += u32(popcnt(word));
+    } else for (; word !== 0 && count < capacity; word &= word - 1) set<u32>(out, count++, base + u32(ctz(word)));
   }
   return count;
 }
 
-function takeFour(bits: u64, base: u32, out: usize): u64 {
-  let word = bits;
-  store<u32>(out, base + u32(ctz(word)));
-  word &= word - 1;
-  store<u32>(out, base + u32(ctz(word)), 4);
-  word &= word - 1;
-  store<u32>(out, base + u32(ctz(word)), 8);
-  word &= word - 1;
-  store<u32>(out, base + u32(ctz(word)), 12);
-  return word & (word - 1);
+/** Writes eight places, whether they are there or not, so that no branch is mispredicted. Returns where the true ones end. */
+function listByte(byte: u32, bases: v128, out: usize): usize {
+  v128.store(out, i32x4.add(v128.load(byte * 32, BIT_PLACES), bases));
+  v128.store(out, i32x4.add(v128.load(byte * 32, BIT_PLACES + 16), bases), 16);
+  return out + popcnt(byte) * 4;
+}
+
+function listHalf(bits: u32, bases: v128, eight: v128, out: usize): usize {
+  const second = i32x4.add(bases, eight);
+  const third = i32x4.add(second, eight);
+  let at = inline.always(listByte(bits & 255, bases, out));
+  at = inline.always(listByte((bits >> 8) & 255, second, at));
+  at = inline.always(listByte((bits >> 16) & 255, third, at));
+  return inline.always(listByte(bits >> 24, i32x4.add(third, eight), at));
 }

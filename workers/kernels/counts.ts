@@ -207,36 +207,6 @@ export function tally(
   return tallyRows<u64>(counts, first, count, parents, i64(least), i64(most), floors, floorBytes, totals, out);
 }
 
-/** Counts one parent's keys in `counts`, which are all 0 and are left so. Lists each key once with its count, and returns how many. */
-export function countRun(counts: usize, keys: usize, count: u32, outKeys: usize, outCounts: usize): u32 {
-  let distinct: u32 = 0;
-  for (let i: u32 = 0; i < count; i++) {
-    const key = get<u32>(keys, i);
-    const before = get<u32>(counts, key);
-    set<u32>(counts, key, before + 1);
-    set<u32>(keys, distinct, key);
-    distinct += u32(before === 0);
-  }
-  for (let i: u32 = 0; i < distinct; i++) {
-    const key = get<u32>(keys, i);
-    set<u64>(outKeys, i, key);
-    set<u32>(outCounts, i, get<u32>(counts, key));
-    set<u32>(counts, key, 0);
-  }
-  return distinct;
-}
-
-/** Moves each key whose parent is in [from, to) to the next place of that parent's run. */
-export function groupKeys(parents: usize, keys: usize, count: u32, from: u32, to: u32, next: usize, out: usize): void {
-  for (let i: u32 = 0; i < count; i++) {
-    // The others all go to one place past the last run, which spares a branch.
-    const slot = min(get<u32>(parents, i) - from, to - from);
-    const place = get<u32>(next, slot);
-    set<u32>(out, place, get<u32>(keys, i));
-    set<u32>(next, slot, place + u32(slot < to - from));
-  }
-}
-
 function combine<T>(into: usize, other: usize, count: u32, subtract: bool): void {
   for (let at: u32 = 0; at < count * sizeof<T>(); at += 16) {
     const left = v128.load(into + at);

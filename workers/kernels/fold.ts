@@ -1,6 +1,7 @@
 // Adds counts in segment ordinals to counts in global ones.
 import { globalOrd } from "./ordinals";
 import { get } from "./shared";
+import { SPREAD_BYTES, SPREAD_HALVES } from "./tables";
 
 function addAt(cell: usize, amount: u32): void {
   store<u32>(cell, load<u32>(cell) + amount);
@@ -50,34 +51,44 @@ export function foldCounts(counts: usize, deltas: usize, amounts: usize, width: 
   else fold<u32>(counts, deltas, amounts, from, to);
 }
 
-/** For each of the 256 bytes, the shuffle that spreads packed amounts over eight 16-bit lanes, where the byte has bits. */
-export function spreadTable(width: u32, out: usize): void {
-  memory.fill(out, 0x80, 4096);
-  for (let byte: u32 = 0; byte < 256; byte++) {
-    for (let lane: u32 = 0, taken: u32 = 0; lane < 8; lane++) {
-      for (let part: u32 = 0; part < width && (byte >> lane) & 1; part++)
-        store<u8>(out + byte * 16 + lane * 2 + part, u8(taken++));
-    }
-  }
-}
-
-function addEight(cells: usize, amounts: usize, shuffle: usize): void {
-  const eight = i8x16.swizzle(v128.load(amounts), v128.load(shuffle));
+function addEight(cells: usize, eight: v128): void {
   v128.store(cells, i32x4.add(v128.load(cells), i32x4.extend_low_i16x8_u(eight)));
   v128.store(cells, i32x4.add(v128.load(cells, 16), i32x4.extend_high_i16x8_u(eight)), 16);
 }
 
-/** As `foldCounts`, sixteen global ordinals at a time, for amounts of 1 or 2 bytes and a bitset of the ordinals that have one. */
-export function spreadCounts(cells: usize, members: usize, count: u32, amounts: usize, width: u32, table: usize): void {
+/** Spreads the amounts of eight global ordinals over their cells. Returns where the next amounts lie. */
+function spreadEight<T>(cells: usize, members: usize, place: u32, amounts: usize): usize {
+  const byte = u32(load<u8>(members + place));
+  if (sizeof<T>() === 1) {
+    const at = cells + place * 16;
+    v128.store(at, i16x8.add(v128.load(at), i8x16.swizzle(v128.load(amounts), v128.load(byte * 16, SPREAD_BYTES))));
+  } else addEight(cells + place * 32, i8x16.swizzle(v128.load(amounts), v128.load(byte * 16, SPREAD_HALVES)));
+  return amounts + popcnt(byte) * sizeof<T>();
+}
+
+function spread<T>(firstCell: usize, members: usize, count: u32, amounts: usize): void {
+  let cells = firstCell;
   let at = amounts;
-  let bits = members;
-  for (let cell = cells, end = cells + count * 4; cell < end; cell += 64) {
-    const front = u32(load<u8>(bits));
-    const back = u32(load<u8>(bits, 1));
-    inline.always(addEight(cell, at, table + front * 16));
-    at += popcnt(front) * width;
-    inline.always(addEight(cell + 32, at, table + back * 16));
-    at += popcnt(back) * width;
-    bits += 2;
+  for (let bits = members, end = members + ((count + 7) >> 3); bits < end; bits += 4) {
+    at = inline.always(spreadEight<T>(cells, bits, 0, at));
+    at = inline.always(spreadEight<T>(cells, bits, 1, at));
+    at = inline.always(spreadEight<T>(cells, bits, 2, at));
+    at = inline.always(spreadEight<T>(cells, bits, 3, at));
+    cells += 64 * sizeof<T>();
+  }
+}
+
+/** As `foldCounts`, by a bitset of the global ordinals that have an amount. Cells are twice as wide as amounts: 1 or 2 bytes. */
+export function spreadCounts(cells: usize, members: usize, count: u32, amounts: usize, width: u32): void {
+  if (width === 1) spread<u8>(cells, members, count, amounts);
+  else spread<u16>(cells, members, count, amounts);
+}
+
+/** Moves counts of 2 bytes to cells of 4. */
+export function drainHalves(cells: usize, halves: usize, count: u32): void {
+  const zeros = i32x4.splat(0);
+  for (let at: u32 = 0; at < count * 2; at += 16) {
+    inline.always(addEight(cells + at * 2, v128.load(halves + at)));
+    v128.store(halves + at, zeros);
   }
 }

@@ -19,6 +19,8 @@ export * from "./predicates";
 export * from "./quantiles";
 export * from "./ranking";
 export * from "./rows";
+export * from "./runs";
 export * from "./sieve";
 export * from "./sorting";
 export * from "./sums";
+export { writeTables } from "./tables";

@@ -58,19 +58,31 @@ function addByBucket(cells: usize, parts: u32, ids: usize, values: usize, count:
   if (i < count) inline.always(addValue(cells + get<u32>(ids, i) * stride, parts, get<f64>(values, i)));
 }
 
-/** One bucket takes every value, so the running sums stay in registers, two lanes wide. */
+function roundedAway(sums: v128, two: v128): v128 {
+  const next = f64x2.add(sums, two);
+  const taken = f64x2.sub(next, sums);
+  return f64x2.add(f64x2.sub(sums, f64x2.sub(next, taken)), f64x2.sub(two, taken));
+}
+
+/** One bucket takes every value, so the running sums stay in registers, four lanes wide. */
 function addToOne(cell: usize, parts: u32, values: usize, count: u32): void {
-  const paired: u32 = parts & SQUARES ? 0 : count & ~1;
+  const paired: u32 = parts & SQUARES ? 0 : count & ~3;
   if (parts & SUM) {
-    let sums = f64x2.splat(0);
-    let errors = sums;
-    for (let i: u32 = 0; i < paired; i += 2) {
-      const two = v128.load(values + i * 8);
-      const next = f64x2.add(sums, two);
-      const taken = f64x2.sub(next, sums);
-      errors = f64x2.add(errors, f64x2.add(f64x2.sub(sums, f64x2.sub(next, taken)), f64x2.sub(two, taken)));
-      sums = next;
+    let fronts = f64x2.splat(0);
+    let backs = fronts;
+    let errors = fronts;
+    for (let i: u32 = 0; i < paired; i += 4) {
+      const front = v128.load(values + i * 8);
+      const back = v128.load(values + i * 8, 16);
+      errors = f64x2.add(
+        errors,
+        f64x2.add(inline.always(roundedAway(fronts, front)), inline.always(roundedAway(backs, back))),
+      );
+      fronts = f64x2.add(fronts, front);
+      backs = f64x2.add(backs, back);
     }
+    errors = f64x2.add(errors, roundedAway(fronts, backs));
+    const sums = f64x2.add(fronts, backs);
     if (parts & SUM_ERROR) {
       addCompensated(cell, f64x2.extract_lane(sums, 0));
       addCompensated(cell, f64x2.extract_lane(sums, 1));
@@ -162,19 +174,43 @@ function absorbSum(to: usize, from: usize): void {
   increase(to + 8, load<f64>(from, 8));
 }
 
-/** Adds the cells of `source` that `picks` lists, or else its first `count`, to those that `map` sends them to. */
-export function absorbMoments(cells: usize, parts: u32, source: usize, picks: usize, count: u32, map: usize): void {
+function absorbEach(cells: usize, parts: u32, source: usize, picks: usize, count: u32, map: usize): void {
   const stride = popcnt(parts) * 8;
   for (let i: u32 = 0; i < count; i++) {
     const id = target(map, i);
     if (id === NONE) continue;
     const to = cells + id * stride;
     const from = source + target(picks, i) * stride;
-    if (parts & SUM_ERROR) absorbSum(to, from);
+    if (parts & SUM_ERROR) inline.always(absorbSum(to, from));
     else if (parts & SUM) increase(to, load<f64>(from));
     if (parts & COUNT) increase(to + offsetOf(parts, COUNT), load<f64>(from + offsetOf(parts, COUNT)));
     if (parts & MIN) lower(to + offsetOf(parts, MIN), load<f64>(from + offsetOf(parts, MIN)));
     if (parts & MAX) raise(to + offsetOf(parts, MAX), load<f64>(from + offsetOf(parts, MAX)));
     if (parts & SQUARES) absorbSum(to + offsetOf(parts, SQUARES), from + offsetOf(parts, SQUARES));
   }
+}
+
+/** Adds the cells of `source` that `picks` lists, or else its first `count`, to those that `map` sends them to. */
+export function absorbMoments(cells: usize, parts: u32, source: usize, picks: usize, count: u32, map: usize): void {
+  if (parts === SUM && picks === 0 && map === 0) {
+    for (let i: u32 = 0; i < count; i++) increase(cells + i * 8, get<f64>(source, i));
+  } else if (parts === SUM) inline.always(absorbEach(cells, SUM, source, picks, count, map));
+  else if (parts === (SUM | SUM_ERROR)) inline.always(absorbEach(cells, SUM | SUM_ERROR, source, picks, count, map));
+  else inline.always(absorbEach(cells, parts, source, picks, count, map));
+}
+
+/** One part of each listed cell. A sum comes with its error, unless it has overflowed. */
+export function readPart(cells: usize, parts: u32, part: u32, ids: usize, count: u32, out: usize): void {
+  const stride = popcnt(parts) * 8;
+  const first = cells + offsetOf(parts, part);
+  for (let i: u32 = 0; i < count; i++) set<f64>(out, i, load<f64>(first + get<u32>(ids, i) * stride));
+  for (let i: u32 = 0; part === SUM && (parts & SUM_ERROR) !== 0 && i < count; i++) {
+    const error = load<f64>(first + get<u32>(ids, i) * stride, 8);
+    if (abs(error) < Infinity) increase(out + i * 8, error);
+  }
+}
+
+export function divideDoubles(values: usize, divisors: usize, count: u32): void {
+  for (let i: u32 = 0; i < count * 8; i += 16)
+    v128.store(values + i, f64x2.div(v128.load(values + i), v128.load(divisors + i)));
 }

@@ -1,8 +1,17 @@
 // An arena's page table holds the owner of each page, or 0. It takes no lock, so a thread that dies holds up nobody.
 import { get, set } from "./shared";
 
+function leastOfSixteen(at: usize): v128 {
+  return i32x4.min_u(i32x4.min_u(v128.load(at), v128.load(at, 16)), i32x4.min_u(v128.load(at, 32), v128.load(at, 48)));
+}
+
+function allTaken(at: usize): bool {
+  return i32x4.all_true(i32x4.min_u(leastOfSixteen(at), leastOfSixteen(at + 64)));
+}
+
 function nextFree(table: usize, from: u32, limit: u32): u32 {
   let page = from;
+  while (page + 32 <= limit && allTaken(table + page * 4)) page += 32;
   while (page + 4 <= limit && i32x4.all_true(v128.load(table + page * 4))) page += 4;
   while (page < limit && get<u32>(table, page) !== 0) page++;
   return page;

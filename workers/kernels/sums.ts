@@ -1,5 +1,5 @@
 // Sums in 64-bit integers, with each bucket's count in the upper bits. See src/collect/metrics/fixed-point.ts.
-import { addCompensated, COUNT, increase, offsetOf, SUM_ERROR } from "./cells";
+import { addCompensated, COUNT, increase, offsetOf, SUM, SUM_ERROR } from "./cells";
 import { get, set } from "./shared";
 
 function addStored<I, V>(sums: usize, ids: usize, values: usize, row: u32, one: u64): void {
@@ -117,16 +117,7 @@ function addUnits(cell: usize, units: i64, unit: f64): void {
   inline.always(addCompensated(cell, f64(units & 0xffffffff) * unit));
 }
 
-/** Moves what `addIntegers` gathered to cells of moments, and its counts also to `counts`, if there are any. */
-export function drainIntegers(
-  sums: usize,
-  count: u32,
-  countBit: u32,
-  base: i64,
-  cells: usize,
-  parts: u32,
-  counts: usize,
-): void {
+function drainEach(sums: usize, count: u32, countBit: u32, base: i64, cells: usize, parts: u32, counts: usize): void {
   const stride = popcnt(parts) * 8;
   for (let id: u32 = 0; id < count; id++) {
     const word = get<u64>(sums, id);
@@ -137,6 +128,20 @@ export function drainIntegers(
     else increase(cells + id * stride, f64(sum));
     inline.always(addCount(cells + id * stride, parts, counts, id, amount));
   }
+}
+
+/** Moves what `addIntegers` gathered to cells of moments, and its counts also to `counts`, if there are any. */
+export function drainIntegers(
+  sums: usize,
+  count: u32,
+  countBit: u32,
+  base: i64,
+  cells: usize,
+  parts: u32,
+  counts: usize,
+): void {
+  if (parts === SUM) inline.always(drainEach(sums, count, countBit, base, cells, SUM, counts));
+  else inline.always(drainEach(sums, count, countBit, base, cells, parts, counts));
 }
 
 /** As `drainIntegers`, for `addFixed`. */

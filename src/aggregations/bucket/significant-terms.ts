@@ -71,7 +71,7 @@ export const significantTerms: Definition = (body, context) => {
       ? ALL
       : context.filter(given.background_filter, inside(place, "background_filter"));
   const docSet = resources.docSet(filter, { space, everywhere: true });
-  let subsetSizes: Float64Array = new Float64Array(0);
+  let subsetSizes: Parents["docCounts"] = new Float64Array(0);
 
   const hasFewHits = (parents: Parents): boolean => {
     const lookups = sumOf(parents.docCounts, (count) => count) * source.fanOut * resources.segmentCount;

@@ -7,7 +7,7 @@ import { regexpAutomaton } from "../../text/automaton/index.js";
 import type { AggregationContext } from "../definition.js";
 import { fanOutOf } from "./field-options.js";
 import { testsOf } from "./include-exclude.js";
-import { TermTexts } from "./term-texts.js";
+import { TermTexts, type TextReader } from "./term-texts.js";
 import type { ValueOptions, ValueSource } from "./value-source.js";
 
 /** Keys that are global ordinals. Only those of the buckets that survive are ever turned into text. */
@@ -43,13 +43,13 @@ export function termSource(
     return keys;
   };
 
-  const decode = (key: number): string => {
-    const { missing } = spec();
-    if (key === missing?.key) return field.decode(asTerm(missing.term));
-    return field.decode(ordinals.get().term(missing?.gap && key > missing.key ? key - 1 : key));
+  let texts: TermTexts | undefined;
+  const allTexts = (): TermTexts => {
+    texts ??= TermTexts.of(field, ordinals.get());
+    return texts;
   };
-
-  const texts = new TermTexts(field, decode);
+  /** The keys of a large response in the order of its rows, which is the order that they are asked for in. */
+  let inOrder: { keys: Uint32Array; next: number; reader: TextReader } | undefined;
 
   return {
     field,
@@ -58,16 +58,22 @@ export function termSource(
     fanOut: fanOutOf(field, context, missingTerm !== undefined),
     print: undefined,
     value(key) {
-      const text = texts.get(key as number);
-      return key === spec().missing?.key ? decode(key) : text;
+      const { missing } = spec();
+      const read = inOrder?.keys[inOrder.next] === key ? inOrder : undefined;
+      if (read) read.next++;
+      const text = read?.reader.next();
+      if (key === missing?.key) return field.decode(asTerm(missing.term));
+      return text ?? allTexts().get(missing?.gap && key > missing.key ? (key as number) - 1 : (key as number));
     },
     async fetch(rows, spell) {
-      const { missing, size } = spec();
+      const { missing } = spec();
+      const own = rows as Uint32Array;
       const last = ordinals.get().map.valueCount - 1;
+      if (last < 0) return;
       // The key of a `missing` that no document has gets a neighbour's term, which `value` never shows.
-      const globalOrds = (own: Uint32Array): Uint32Array =>
-        missing?.gap ? own.map((key) => Math.min(last, key > missing.key ? key - 1 : key)) : own;
-      if (last >= 0) await texts.fetch(rows as Uint32Array, size, (own) => spell(ordinals.index, globalOrds(own)));
+      const globalOrds = missing?.gap ? own.map((key) => Math.min(last, key > missing.key ? key - 1 : key)) : own;
+      const reader = await allTexts().fetch(globalOrds, (ords) => spell(ordinals.index, ords));
+      inOrder = reader && { keys: own, next: 0, reader };
     },
     locate(value) {
       const { missing } = spec();

@@ -1,6 +1,7 @@
 import { isAscii } from "node:buffer";
 import type { TermField } from "../../mapping/field.js";
 import { asTerm } from "../../ordinals/terms.js";
+import type { GlobalOrdinals } from "../../segment/global-ordinals.js";
 import type { Spelt } from "../../segment/spell-terms.js";
 
 /** Looks up the terms of many global ordinals of a map, in batches that follow one another. */
@@ -13,57 +14,103 @@ const MAX_REMEMBERED = 65_536;
 /** A part of a string that is longer than this would keep the whole alive. */
 const MAX_COPIED_LENGTH = 12;
 
-function* textsOf(field: TermField, batches: readonly Spelt[]): Generator<string> {
-  for (const { bytes, starts, ends } of batches) {
-    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    const isIp = field.definition.type === "ip";
-    const whole = !isIp && bytes.length < 2 ** 28 && isAscii(buffer) ? buffer.toString("latin1") : undefined;
-    for (let i = 0; i < starts.length; i++) {
-      if (whole !== undefined && ends[i] - starts[i] <= MAX_COPIED_LENGTH) yield whole.slice(starts[i], ends[i]);
-      else
-        yield isIp
-          ? field.decode(asTerm(buffer.subarray(starts[i], ends[i])))
-          : buffer.toString("utf8", starts[i], ends[i]);
-    }
+/** Turns spelt terms into strings, one after another. */
+export class TextReader {
+  private readonly field: TermField;
+  private readonly batches: Spelt[];
+  private starts: Uint32Array = new Uint32Array(0);
+  private ends: Uint32Array = this.starts;
+  private buffer: Buffer = Buffer.alloc(0);
+  private ascii: string | undefined;
+  private place: number = 0;
+
+  constructor(field: TermField, batches: Spelt[]) {
+    this.field = field;
+    this.batches = batches;
+  }
+
+  next(): string {
+    if (this.place === this.starts.length) this.nextBatch();
+    const start = this.starts[this.place];
+    const end = this.ends[this.place++];
+    if (this.ascii !== undefined && end - start <= MAX_COPIED_LENGTH) return this.ascii.slice(start, end);
+    if (this.field.definition.type === "ip") return this.field.decode(asTerm(this.buffer.subarray(start, end)));
+    return this.buffer.toString(this.ascii === undefined ? "utf8" : "latin1", start, end);
+  }
+
+  private nextBatch(): void {
+    const { bytes, starts, ends } = this.batches.shift() as Spelt;
+    const isText = this.field.definition.type !== "ip";
+    this.starts = starts;
+    this.ends = ends;
+    this.place = 0;
+    this.buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.ascii = isText && bytes.length < 2 ** 28 && isAscii(bytes) ? this.buffer.toString("latin1") : undefined;
   }
 }
 
-/** The texts of the keys of a response. Each costs several cache misses by itself, so they are fetched together. */
+/** Numbers ordinals in the order that they come. A Map takes four times as long. */
+class Numbering {
+  readonly ords: number[] = [];
+  private slots: Int32Array = new Int32Array(16);
+
+  /** Makes room for this many more. */
+  reserve(more: number): void {
+    const needed = (this.ords.length + more) * 2;
+    if (needed <= this.slots.length) return;
+    this.slots = new Int32Array(2 ** Math.ceil(Math.log2(needed)));
+    for (const ord of this.ords.splice(0)) this.numberOf(ord);
+  }
+
+  numberOf(ord: number): number {
+    const { slots, ords } = this;
+    const mask = slots.length - 1;
+    let slot = (Math.imul(ord, 0x9e3779b1) >>> 10) & mask;
+    while (slots[slot] !== 0 && ords[slots[slot] - 1] !== ord) slot = (slot + 1) & mask;
+    slots[slot] ||= ords.push(ord);
+    return slots[slot] - 1;
+  }
+}
+
+/** The texts of one field's keys in a response. Each costs several cache misses by itself, so they are fetched together. */
 export class TermTexts {
+  private static readonly ofSearch: WeakMap<GlobalOrdinals, TermTexts> = new WeakMap();
   private readonly field: TermField;
-  private readonly decode: (key: number) => string;
-  private readonly known: Map<number, string> = new Map();
-  /** The keys of a large response in the order of its rows, which is the order that they are asked for in. */
-  private inOrder: { keys: Uint32Array; texts: Generator<string>; next: number } | undefined;
+  private readonly ordinals: GlobalOrdinals;
+  private readonly numbering: Numbering = new Numbering();
+  private readonly texts: string[] = [];
 
-  constructor(field: TermField, decode: (key: number) => string) {
+  private constructor(field: TermField, ordinals: GlobalOrdinals) {
     this.field = field;
-    this.decode = decode;
+    this.ordinals = ordinals;
   }
 
-  /** `keys` are those of the rows, out of `size` possible ones. `spell` takes keys. */
-  async fetch(keys: Uint32Array, size: number, spell: (keys: Uint32Array) => Promise<Spelt[]>): Promise<void> {
-    if (keys.length > MAX_REMEMBERED) {
-      if (size * 2 > keys.length) this.inOrder = { keys, texts: textsOf(this.field, await spell(keys)), next: 0 };
-      return;
-    }
-    const distinct = Uint32Array.from(new Set(keys));
-    if (distinct.length < MIN_BATCH) return;
-    let i = 0;
-    for (const text of textsOf(this.field, await spell(distinct))) this.known.set(distinct[i++], text);
+  /** All levels on one field share their texts. */
+  static of(field: TermField, ordinals: GlobalOrdinals): TermTexts {
+    const texts = TermTexts.ofSearch.get(ordinals) ?? new TermTexts(field, ordinals);
+    TermTexts.ofSearch.set(ordinals, texts);
+    return texts;
   }
 
-  get(key: number): string {
-    const { inOrder, known } = this;
-    if (inOrder && inOrder.keys[inOrder.next] === key) {
-      inOrder.next++;
-      return inOrder.texts.next().value;
-    }
-    let text = known.get(key);
-    if (text === undefined) {
-      text = this.decode(key);
-      known.set(key, text);
-    }
-    return text;
+  /** Gets ready for these ordinals. For many that hardly repeat, it returns their texts to be read in order. */
+  async fetch(ords: Uint32Array, spell: (ords: Uint32Array) => Promise<Spelt[]>): Promise<TextReader | undefined> {
+    const { field, numbering, texts } = this;
+    if (ords.length > MAX_REMEMBERED)
+      return this.ordinals.map.valueCount * 2 > ords.length ? new TextReader(field, await spell(ords)) : undefined;
+    numbering.reserve(ords.length);
+    for (let i = 0; i < ords.length; i++) numbering.numberOf(ords[i]);
+    const count = numbering.ords.length - texts.length;
+    if (count < MIN_BATCH) return undefined;
+    const reader = new TextReader(field, await spell(new Uint32Array(numbering.ords.slice(texts.length))));
+    for (let i = 0; i < count; i++) texts.push(reader.next());
+    return undefined;
+  }
+
+  get(ord: number): string {
+    const { numbering, texts } = this;
+    numbering.reserve(1);
+    const number = numbering.numberOf(ord);
+    while (texts.length <= number) texts.push(this.field.decode(this.ordinals.term(numbering.ords[texts.length])));
+    return texts[number];
   }
 }

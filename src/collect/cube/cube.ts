@@ -1,3 +1,4 @@
+import { sumOf } from "../../memory/arrays.js";
 import { type Address, wordsFor } from "../../memory/kernels.js";
 import { Batcher, type DocRange, type Sink } from "../../scan/batch.js";
 import { columnOf, type Summary, type Visit, type Workspace } from "../../scan/workspace.js";
@@ -13,7 +14,7 @@ const MAX_PACKED_CELLS = 2 ** 16 - SPARE_CELLS;
 /** For a single column, whose stored values are the ids. */
 const MAX_CELLS = 2 ** 20;
 /** Adding to a cell waits for the last addition to it, so a small cube has copies of each, up to this many cells in all. */
-const [COPIES, MAX_COPIED_CELLS] = [8, 1024];
+const [COPIES, MAX_COPIED_CELLS] = [8, 2048];
 /** More cells miss the first-level cache, and those misses hold up the columns' own, unless the columns are read ahead. */
 const CACHED_CELLS = 2048;
 const MAX_READ_COUNTS = 4096;
@@ -73,7 +74,7 @@ export class Cube {
     const size = cellsOf(dimensions);
     const inPlace = dimensions.length === 1 && dimensions[0].kind === "column" && needs.metrics.length > 0;
     if (size > (inPlace ? MAX_CELLS : MAX_PACKED_CELLS)) return undefined;
-    return visit.rows * left >= (size + MAX_COPIED_CELLS) * cubeRows
+    return visit.rows * left >= (size + MAX_COPIED_CELLS * 2) * cubeRows
       ? new Cube(space, visit, { ...options, dimensions, size })
       : undefined;
   }
@@ -146,7 +147,9 @@ export class Cube {
       unmasked = (first) => only.column.values + first * idWidth;
     } else {
       const turns = space.buffer(2);
-      kernels.fillBytes(turns, 0, blockDocs * 2);
+      // Ids wrap round at 16 bits, so the lowest digits can be taken off before the digits are added.
+      const lowest = -sumOf(dimensions, (each) => (each.kind === "pieces" ? each.lowest * each.stride : 0)) & 0xffff;
+      kernels.fill32(turns, lowest * 0x10001, Math.ceil(blockDocs / 2));
       if (copies > 1)
         space.temporarily(blockDocs * 4, (copy) => {
           kernels.cellDigits(blockDocs, 1, copies, copy);
@@ -203,7 +206,9 @@ export class Cube {
     });
     for (const [i, dimension] of this.dimensions.entries()) {
       if (dimension.kind === "bits") summary.bits.set(dimension.bits, this.nonZero(digits[i]));
-      if (dimension.kind === "pieces") summary.arrays.set(dimension.spec, digits[i]);
+      if (dimension.kind !== "pieces") continue;
+      space.kernels.readOrds(digits[i], 4, 0, 0, size, dimension.lowest, digits[i]);
+      summary.arrays.set(dimension.spec, digits[i]);
     }
     for (const [i, spec] of needs.metrics.entries()) {
       const column = columnOf(visit, spec.field.column) as Column;
@@ -217,6 +222,7 @@ export class Cube {
       const present = mayLackTerm ? this.nonZero(digits[i]) : (summary.bits.get(column.present) ?? 0);
       columns.set(name, { ...column, values: digits[i], width: 4, encoding: 4, zones: 0, present });
     }
-    return { index: visit.index, segment: visit.segment.withColumns(columns), rows: size, summary };
+    // The cells come in the order of their terms, which makes it worth unpacking the OrdinalMap.
+    return { index: visit.index, segment: visit.segment.withColumns(columns), rows: size * 2, summary };
   }
 }

@@ -1,23 +1,30 @@
 import type { Address } from "../../memory/kernels.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
-import { isWide, type KeySpec, type PieceKeys } from "../specs.js";
+import { indexRange } from "../keys/interval-keys.js";
+import type { KeySpec, PieceKeys } from "../specs.js";
 import type { Needs } from "./needs.js";
 
 /** Something that gives each document of a segment exactly one digit below `size`. */
 export type Dimension = { size: number } & (
   | { kind: "column"; name: string; column: Column }
   | { kind: "bits"; bits: Address }
-  | { kind: "pieces"; spec: PieceKeys }
+  | { kind: "pieces"; spec: PieceKeys; lowest: number }
 );
+
+/** Digits are packed as 16 bits. */
+const MAX_PIECES = 2 ** 16;
 
 function columnSize({ storage, dictionary, width, min, max }: Column): number {
   if (storage === "terms") return dictionary.size + 1;
   return storage === "integer" && width < 8 ? Number(BigInt(max) - BigInt(min)) + 1 : Infinity;
 }
 
-function hasOnePiece(spec: PieceKeys, column: Column): boolean {
-  return !isWide(spec) && !spec.spans && !spec.keep && !column.starts && !column.present;
+/** The buckets of a histogram that a segment's values reach, if each document has exactly one of them. */
+function piecesOf(space: Workspace, spec: PieceKeys, column: Column): Dimension | undefined {
+  if (spec.size > MAX_PIECES || spec.spans || spec.keep || column.starts || column.present) return undefined;
+  const [lowest, highest] = indexRange(space, spec, column);
+  return { kind: "pieces", size: highest - lowest + 1, spec, lowest };
 }
 
 /** What tells a segment's documents apart, for these needs. Undefined where a document can have several values. */
@@ -31,9 +38,8 @@ export function dimensionsOf(space: Workspace, visit: Visit, { keys, metrics }: 
     const name = spec.kind === "terms" ? spec.column : "field" in spec ? spec.field.column : undefined;
     const column = name === undefined ? undefined : columnOf(visit, name);
     if (!column || name === undefined) return true;
-    if (spec.kind === "pieces" && hasOnePiece(spec, column))
-      dimensions.set(spec, { kind: "pieces", size: spec.size, spec });
-    else dimensions.set(name, { kind: "column", size: columnSize(column), name, column });
+    const pieces = spec.kind === "pieces" ? piecesOf(space, spec, column) : undefined;
+    dimensions.set(pieces ? spec : name, pieces ?? { kind: "column", size: columnSize(column), name, column });
     // A document without a term has the digit 0, but one without a number repeats its neighbour's.
     if (column.storage !== "terms") addBits(column.present);
     return !column.starts;

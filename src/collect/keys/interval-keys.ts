@@ -30,6 +30,24 @@ function hasPlainZones(column: Column, { field }: PieceKeys): boolean {
   );
 }
 
+function indexesAscend({ pieces }: PieceKeys): boolean {
+  const firsts = pieces.subarray((pieces.length / 4) * 3);
+  return firsts.every((first, i) => i === 0 || first >= firsts[i - 1]);
+}
+
+/** Bounds of the indexes that a column's values have. */
+export function indexRange(space: Workspace, spec: PieceKeys, column: Column): [lowest: number, highest: number] {
+  if (spec.field.reading !== "plain" || !indexesAscend(spec)) return [0, spec.size - 1];
+  const { scratch } = space;
+  const [ends, out] = [scratch.copy(Float64Array.of(Number(column.min), Number(column.max))), scratch.alloc(16)];
+  space.kernels.pieceIndexes(ends, 2, scratch.copy(spec.pieces), spec.pieces.length / 4, 0, 0, true, out);
+  // A sortable double that is not negative is the double itself. Documents that are no hits may lie outside the pieces.
+  const [lowest, highest] = space.arena
+    .view(Float64Array, out, 2)
+    .map((index) => (index > 0 ? Math.min(index, spec.size - 1) : 0));
+  return [lowest, highest];
+}
+
 /** The bucket of a histogram that each value falls in. */
 export function pieceKeyReader(space: Workspace, spec: PieceKeys): KeyReader {
   const wide = isWide(spec);
@@ -41,8 +59,7 @@ export function pieceKeyReader(space: Workspace, spec: PieceKeys): KeyReader {
   const parents = spans && space.buffer(4);
   const out = space.buffer(8);
   const ends = space.scratch.alloc(32);
-  const firsts = spec.pieces.subarray((spec.pieces.length / 4) * 3);
-  const ascends = firsts.every((first, i) => i === 0 || first >= firsts[i - 1]);
+  const ascends = indexesAscend(spec);
 
   /** Data in time order has whole zones in one bucket, which their least and greatest value tell without reading the rest. */
   const sharedIndex = ({ zones, base }: Column, { docs, first, count }: Batch): number | undefined => {

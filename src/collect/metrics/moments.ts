@@ -9,7 +9,7 @@ import { type Collector, type Mapping, type Measure, measureEach, metricResult }
 import type { MetricResult } from "../results.js";
 import type { MomentsSpec } from "../specs.js";
 import { FixedPointSums, fixedDoubles } from "./fixed-point.js";
-import { COUNT, cellWidth, partsFor, SUM, SUM_ERROR, statistic } from "./statistics.js";
+import { COUNT, cellWidth, partOf, partsFor, SUM, SUM_ERROR, statistic } from "./statistics.js";
 
 /** A flush of fixed-point sums goes through every bucket, which must be few beside the rows. */
 const ROWS_PER_SUMMED_BUCKET = 8;
@@ -81,7 +81,7 @@ export class MomentsCollector implements Collector<CellsState> {
   private sums: FixedPointSums | undefined;
   private reader: NumberReader | undefined;
   private summed: { walker: ValueWalker; ids: Address } | undefined;
-  private docCounts: Address = 0;
+  private divisors: Address = 0;
 
   constructor(space: Workspace, spec: MomentsSpec, state?: CellsState) {
     this.space = space;
@@ -133,12 +133,17 @@ export class MomentsCollector implements Collector<CellsState> {
 
   measure({ output }: Measure, ids: Address, count: number, out: Address): void {
     const { space, spec } = this;
-    measureEach(space, ids, count, out, this.cells.reader(spec.outputs[output], spec.sigma));
-    if (!spec.perDocument) return;
-    this.docCounts ||= space.buffer(8);
-    this.parent?.measure({ path: [], output: -1 }, ids, count, this.docCounts);
-    const { f64 } = space.arena;
-    for (let i = 0; i < count; i++) f64[(out >>> 3) + i] /= f64[(this.docCounts >>> 3) + i];
+    const { parts } = this.cells;
+    const { cells } = this.state;
+    const name = spec.outputs[output];
+    const part = partOf(name === "avg" ? "sum" : name);
+    if (part) space.kernels.readPart(cells.address, parts, part, ids, count, out);
+    else measureEach(space, ids, count, out, this.cells.reader(name, spec.sigma));
+    if (name !== "avg" && !spec.perDocument) return;
+    this.divisors ||= space.buffer(8);
+    if (spec.perDocument) this.parent?.measure({ path: [], output: -1 }, ids, count, this.divisors);
+    else space.kernels.readPart(cells.address, parts, COUNT, ids, count, this.divisors);
+    space.kernels.divideDoubles(out, this.divisors, count);
   }
 
   result(ids: Address, count: number): MetricResult {

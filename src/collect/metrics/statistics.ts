@@ -19,6 +19,11 @@ export function partsFor(names: readonly string[], exact: boolean): number {
   return exact && parts !== EVERYTHING ? parts & ~SUM_ERROR : parts;
 }
 
+/** The part that holds a statistic, or 0 if it follows from several. */
+export function partOf(name: string): number {
+  return name === "avg" ? 0 : (PARTS[name] ?? 0) & ~SUM_ERROR;
+}
+
 export function cellWidth(parts: number): number {
   let width = 0;
   for (let rest = parts; rest !== 0; rest &= rest - 1) width++;

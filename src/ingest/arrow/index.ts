@@ -6,8 +6,9 @@ import type { Batch, Outline, Piece, Range, ReadContext } from "../batch.js";
 import { decoding, type InputFile, readBytes } from "../input-file.js";
 import type { ReadOptions } from "../load-options.js";
 import { splitGroups, type TypedRows, typedBatch } from "../typed/typed-batch.js";
-import { gatherColumn, isColumnar, isFlat } from "./leaves.js";
+import { gatherColumn, isColumnar, isFlat, type Vector } from "./leaves.js";
 import { listMessages, type Message } from "./messages.js";
+import { objectsOf } from "./objects.js";
 
 /** A piece is a stream of its own: the schema, the dictionaries in force, and a run of messages. */
 interface Detail {
@@ -15,9 +16,14 @@ interface Detail {
   firstRow: number;
 }
 
+/** A buffer that did not compress comes back as a view of the input, at any offset. */
+function aligned(bytes: Uint8Array): Uint8Array {
+  return bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
+}
+
 const DECODERS = [
   [CompressionType.LZ4_FRAME, (bytes: Uint8Array, size?: number) => lz4.decompress(bytes, size)],
-  [CompressionType.ZSTD, (bytes: Uint8Array) => decompressZstd(bytes)],
+  [CompressionType.ZSTD, (bytes: Uint8Array) => aligned(decompressZstd(bytes))],
 ] as const;
 
 for (const [type, decode] of DECODERS) {
@@ -50,18 +56,19 @@ function readRows(piece: Piece, { file, options, roleOf, wholeRows }: ReadContex
   const { ranges, firstRow } = piece.detail as Detail;
   const stream = ranges.map(({ start, end }) => new Uint8Array(readBytes(file, start, end).buffer));
   const table = tableFromIPC(stream, { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true });
-  const typed: TypedRows = { piece, firstRow, rows: table.numRows, leaves: [], objects: [], loose: undefined };
+  const typed: TypedRows = { piece, firstRow, rows: table.numRows, leaves: [], objects: [], loose: new Map() };
   const tidy = (name: string): string => (options.normalize === false ? name : name.normalize());
   const wanted = (path: string): boolean => wholeRows || roleOf(path) !== "ignored";
-  const loose: number[] = [];
   for (const [index, { name, type }] of table.schema.fields.entries()) {
-    if (wholeRows ? isFlat(type) : isColumnar(type))
-      gatherColumn(name, table.getChildAt(index), { ...typed, tidy, wanted });
-    else if (wanted(tidy(name))) loose.push(index);
+    const column = table.getChildAt(index);
+    if (wholeRows ? isFlat(type) : isColumnar(type)) gatherColumn(name, column, { ...typed, tidy, wanted });
+    else if (wanted(tidy(name)))
+      typed.loose.set(
+        name,
+        column.data.flatMap((vector) => objectsOf(vector as Vector)),
+      );
   }
-  if (loose.length === 0) return typed;
-  const objects = tableFromIPC(stream, { useBigInt: true, useDate: true, useMap: true }).selectAt(loose);
-  return { ...typed, loose: objects.toArray() };
+  return typed;
 }
 
 export async function read(piece: Piece, _layout: null, context: ReadContext): Promise<Batch> {

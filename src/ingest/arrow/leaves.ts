@@ -5,17 +5,23 @@ import { type Meaning, NANOS, type Raw, timeOfDay } from "../typed/meaning.js";
 import type { Leaf } from "../typed/typed-column.js";
 
 /** Flechette's batch, with the members that only some of its kinds have. */
-type Vector = Batch<unknown> & {
+export type Vector = Batch<unknown> & {
   dictionary: { data: Vector[] };
   view(index: number): Uint8Array;
   children: Vector[];
 };
 
 const UNITS = [NANOS.SECONDS, NANOS.MILLIS, NANOS.MICROS, NANOS.NANOS];
-const LISTS: readonly number[] = [Type.List, Type.LargeList, Type.FixedSizeList, Type.ListView, Type.LargeListView];
+export const LISTS: readonly number[] = [
+  Type.List,
+  Type.LargeList,
+  Type.FixedSizeList,
+  Type.ListView,
+  Type.LargeListView,
+];
 const BYTES: readonly number[] = [Type.Utf8, Type.LargeUtf8, Type.Binary, Type.LargeBinary];
 
-function meaningOf(type: DataType): Meaning | undefined {
+export function meaningOf(type: DataType): Meaning | undefined {
   switch (type.typeId) {
     case Type.Dictionary:
       return type.dictionary.typeId === Type.Dictionary ? undefined : meaningOf(type.dictionary);
@@ -70,7 +76,7 @@ function entriesOf(vector: Vector): ArrayLike<Raw> {
   return raws;
 }
 
-function isNull(vector: Vector, index: number): boolean {
+export function isNull(vector: Vector, index: number): boolean {
   return vector.nullCount > 0 && !vector.isValid(index);
 }
 
@@ -81,7 +87,7 @@ interface Selection {
   firstRow: number;
 }
 
-function itemsOf(vector: Vector, index: number): [start: number, end: number] {
+export function itemsOf(vector: Vector, index: number): [start: number, end: number] {
   const { type, offsets, sizes } = vector;
   if (type.typeId === Type.FixedSizeList) return [index * type.stride, (index + 1) * type.stride];
   const start = Number(offsets[index]);
@@ -106,7 +112,7 @@ function descend(vector: Vector, { indexes, rows, firstRow }: Selection): Select
   return inner;
 }
 
-function leafOf(path: string, meaning: Meaning, parts: readonly [Vector, Selection][]): Leaf {
+export function leafOf(path: string, meaning: Meaning, parts: readonly [Vector, Selection][]): Leaf {
   const total = parts.reduce((sum, [vector, { indexes }]) => sum + (indexes ?? vector).length, 0);
   const codes = temporary(Uint32Array, total);
   const docs = parts.some(([, { rows }]) => rows) ? new Uint32Array(total) : null;

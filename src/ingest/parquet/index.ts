@@ -1,4 +1,4 @@
-import type { AsyncBuffer, FileMetaData, RowGroup } from "hyparquet";
+import type { AsyncBuffer, Compressors, FileMetaData, RowGroup } from "hyparquet";
 import { parquetMetadataAsync, parquetSchema } from "hyparquet/src/metadata.js";
 import { sumOf } from "../../memory/arrays.js";
 import type { Batch, Outline, Piece, ReadContext } from "../batch.js";
@@ -6,8 +6,9 @@ import { decoding, type InputFile, readBytes } from "../input-file.js";
 import type { ReadOptions } from "../load-options.js";
 import { splitGroups, type TypedRows, typedBatch } from "../typed/typed-batch.js";
 import { readLeaf } from "./leaves.js";
-import { loadCompressors } from "./pages.js";
-import { fieldsOf, isFlat, isLoose } from "./schema.js";
+import { readObjects } from "./objects.js";
+import { loadCompressors, type Source } from "./pages.js";
+import { fieldsOf, hasVariant, isFlat, isLoose, type ParquetLeaf } from "./schema.js";
 
 /** A piece carries the metadata of its own row groups, so that no task reads the footer again. */
 interface Detail {
@@ -39,36 +40,44 @@ export async function outline(file: InputFile, _options: ReadOptions, pieceBytes
   return { layout: null, pieces, remarks: [] };
 }
 
+/** A variant's types are in its values, so hyparquet decodes it whole. */
+async function readVariants(
+  name: string,
+  { file, ...rest }: { file: InputFile; metadata: FileMetaData; compressors: Compressors },
+): Promise<unknown[]> {
+  const { parquetReadObjects } = await import("hyparquet/src/read.js");
+  return (await parquetReadObjects({ ...rest, file: bufferOf(file), columns: [name] })).map((row) => row[name]);
+}
+
 async function readRows(piece: Piece, { file, options, roleOf, wholeRows }: ReadContext): Promise<TypedRows> {
   const { metadata, firstRow } = piece.detail as Detail;
   const rows = Number(metadata.num_rows);
   const compressors = await loadCompressors();
   const tidy = (name: string): string => (options.normalize === false ? name : name.normalize());
   const root = parquetSchema(metadata);
-  const typed: TypedRows = { piece, firstRow, rows, leaves: [], objects: [], loose: undefined };
-  const looseNames: string[] = [];
+  const typed: TypedRows = { piece, firstRow, rows, leaves: [], objects: [], loose: new Map() };
   let column = 0;
   for (const top of root.children) {
+    const { name } = top.element;
     const { leaves, objects } = fieldsOf(root, top, tidy);
-    const first = column;
+    const sourced = leaves.map((leaf, i): [ParquetLeaf, Source] => {
+      const chunks = metadata.row_groups.flatMap(({ columns }) => columns[column + i].meta_data ?? []);
+      return [leaf, { file, chunks, compressors, rows }];
+    });
     column += leaves.length;
     if (isLoose(top) || (wholeRows && !isFlat(top))) {
-      if (wholeRows || roleOf(tidy(top.element.name)) !== "ignored") looseNames.push(top.element.name);
+      if (!wholeRows && roleOf(tidy(name)) === "ignored") continue;
+      typed.loose.set(
+        name,
+        hasVariant(top) ? await readVariants(name, { file, metadata, compressors }) : readObjects(top, sourced),
+      );
       continue;
     }
     typed.objects.push(...objects);
-    for (const [i, leaf] of leaves.entries()) {
-      if (!wholeRows && roleOf(leaf.path) === "ignored") continue;
-      const chunks = metadata.row_groups.flatMap(({ columns }) => columns[first + i].meta_data ?? []);
-      typed.leaves.push(readLeaf(leaf, { file, chunks, compressors, rows }));
-    }
+    for (const [leaf, source] of sourced)
+      if (wholeRows || roleOf(leaf.path) !== "ignored") typed.leaves.push(readLeaf(leaf, source));
   }
-  if (looseNames.length === 0) return typed;
-  const { parquetReadObjects } = await import("hyparquet/src/read.js");
-  return {
-    ...typed,
-    loose: await parquetReadObjects({ file: bufferOf(file), metadata, compressors, columns: looseNames }),
-  };
+  return typed;
 }
 
 export async function read(piece: Piece, _layout: null, context: ReadContext): Promise<Batch> {

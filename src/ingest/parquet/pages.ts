@@ -11,10 +11,16 @@ import { type InputFile, readBytes } from "../input-file.js";
 import { viewOf } from "../term-table.js";
 import type { Raw } from "../typed/meaning.js";
 import type { Leaf } from "../typed/typed-column.js";
-import type { ParquetLeaf } from "./schema.js";
+import { isUnsigned, type ParquetLeaf } from "./schema.js";
 
 type DataReader = Parameters<typeof readVarInt>[0];
 type DataPageHeader = Parameters<typeof readDataPage>[1];
+type Decoder = Parameters<typeof readDataPage>[2];
+
+/** The LZ4 decoder fails on a block of no bytes, such as the dictionary of a column of nulls. */
+function orEmpty(decompress: Compressors["LZ4"]): Compressors["LZ4"] {
+  return decompress && ((input, size) => (size === 0 ? new Uint8Array(0) : decompress(input, size)));
+}
 
 export async function loadCompressors(): Promise<Compressors> {
   const { compressors } = await import("hyparquet-compressors");
@@ -22,6 +28,8 @@ export async function loadCompressors(): Promise<Compressors> {
   const { zstdDecompressSync: zstd } = zlib as { zstdDecompressSync?: (input: Uint8Array) => Uint8Array };
   return {
     ...compressors,
+    LZ4: orEmpty(compressors.LZ4),
+    LZ4_RAW: orEmpty(compressors.LZ4_RAW),
     ZSTD: zstd ? (input) => zstd(input) : compressors.ZSTD,
     GZIP: (input) => zlib.gunzipSync(input),
     BROTLI: (input) => zlib.brotliDecompressSync(input),
@@ -85,6 +93,14 @@ function readKeys(bytes: Uint8Array, codes: Uint32Array, { base, size }: { base:
   }
 }
 
+function readValues(bytes: Uint8Array, header: DataPageHeader, decoder: Decoder): ArrayLike<Raw> {
+  if (header.encoding !== "DELTA_BINARY_PACKED" || decoder.type !== "INT32" || !isUnsigned(decoder.element))
+    return readDataPage(bytes, header, decoder).dataPage as Raw[];
+  // DuckDB starts such a page with a value of up to 33 bits, of which the 32-bit decoder would drop the highest.
+  const wide = readDataPage(bytes, header, { ...decoder, type: "INT64" }).dataPage as BigInt64Array;
+  return Int32Array.from(wide, (value) => Number(BigInt.asIntN(32, value)));
+}
+
 function countFrom(base: number, codes: Uint32Array): void {
   for (let i = 0; i < codes.length; i++) codes[i] = base + i;
 }
@@ -112,8 +128,7 @@ export function* pagesOf({ schemaPath }: ParquetLeaf, source: Source, entries: L
       parsers: DEFAULT_PARSERS,
     };
     const addEntries = (bytes: Uint8Array, size: number, encoding: Encoding): { base: number; size: number } => {
-      const header = { num_values: size, encoding } as DataPageHeader;
-      const raws = readDataPage(bytes, header, decoder).dataPage as Raw[];
+      const raws = readValues(bytes, { num_values: size, encoding } as DataPageHeader, decoder);
       if (raws.length !== size) throw new Error("a page has fewer values than it declares");
       entries.push(raws);
       total += size;

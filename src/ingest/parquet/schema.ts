@@ -1,7 +1,7 @@
 import type { SchemaElement, SchemaTree } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
 import { asBuffer } from "../term-table.js";
-import { type Meaning, NANOS, type Raw, timeOfDay } from "../typed/meaning.js";
+import { isoDuration, type Meaning, NANOS, type Raw, timeOfDay } from "../typed/meaning.js";
 
 /** A physical column, and the field that it is. */
 export interface ParquetLeaf {
@@ -14,7 +14,7 @@ export interface ParquetLeaf {
 
 const JULIAN_EPOCH = 2_440_588n;
 
-function annotation({ converted_type, logical_type }: SchemaElement): string {
+export function annotation({ converted_type, logical_type }: SchemaElement): string {
   return converted_type ?? logical_type?.type ?? "";
 }
 
@@ -36,7 +36,12 @@ function julianNanos(raw: Raw): bigint {
 /** Months, days and milliseconds, as an ISO 8601 duration. */
 function interval(raw: Raw): string {
   const [months, days, millis] = [0, 4, 8].map((at) => asBuffer(raw as Uint8Array).readUInt32LE(at));
-  return `P${months}M${days}DT${millis / 1000}S`;
+  return isoDuration(months, days, millis / 1000);
+}
+
+export function isUnsigned(element: SchemaElement): boolean {
+  const { logical_type: logical } = element;
+  return annotation(element).startsWith("UINT") || (logical?.type === "INTEGER" && !logical.isSigned);
 }
 
 export function meaningOf(element: SchemaElement): Meaning {
@@ -57,8 +62,7 @@ export function meaningOf(element: SchemaElement): Meaning {
   if (type === "BOOLEAN") return { kind: "boolean" };
   if (type === "FLOAT" || type === "DOUBLE") return { kind: "float" };
   if (type !== "INT32" && type !== "INT64") return { kind: "text" };
-  if (!name.startsWith("UINT") && !(logical?.type === "INTEGER" && !logical.isSigned))
-    return { kind: "integer", scale: 0 };
+  if (!isUnsigned(element)) return { kind: "integer", scale: 0 };
   const decode = (raw: Raw): Raw => (typeof raw === "bigint" ? BigInt.asUintN(64, raw) : (raw as number) >>> 0);
   return { kind: "integer", scale: 0, decode };
 }
@@ -66,6 +70,10 @@ export function meaningOf(element: SchemaElement): Meaning {
 /** Whether the fields inside it are known only from its values. */
 export function isLoose({ element, children }: SchemaTree): boolean {
   return /^(MAP|MAP_KEY_VALUE|JSON|VARIANT)$/.test(annotation(element)) || children.some(isLoose);
+}
+
+export function hasVariant({ element, children }: SchemaTree): boolean {
+  return annotation(element) === "VARIANT" || children.some(hasVariant);
 }
 
 export function isFlat({ element, children }: SchemaTree): boolean {

@@ -29,6 +29,10 @@ export function timeOfDay(nanosPerUnit: bigint): Meaning {
   return { kind: "text", decode };
 }
 
+export function isoDuration(months: number, days: number, seconds: number): string {
+  return `P${months}M${days}DT${seconds.toFixed(9).replace(/\.?0+$/, "")}S`;
+}
+
 /** The digits of unscaled / 10^scale. */
 export function decimalText(unscaled: number | bigint, scale: number): string {
   if (scale <= 0) return String(BigInt(unscaled) * 10n ** BigInt(-scale));

@@ -11,8 +11,8 @@ export interface TypedRows {
   rows: number;
   leaves: Leaf[];
   objects: string[];
-  /** The rows of the fields that only objects can give: maps, whose keys are fields, and lists of nested documents. */
-  loose: object[] | undefined;
+  /** By name, each row's value of the fields that only objects can give: maps, and lists of nested documents. */
+  loose: Map<string, unknown[]>;
 }
 
 /** A run of row groups or record batches is a piece once it has this many rows, or enough bytes. */
@@ -53,10 +53,11 @@ export async function typedBatch(typed: TypedRows, context: ReadContext): Promis
     positionOf: (row) => firstRow + row,
     range: { start: piece.start, end: piece.end },
   };
-  if (!loose) return batch;
+  if (loose.size === 0) return batch;
 
   const { scanDocuments } = await import("../json/scan-documents.js");
-  const lines = loose.map((row) => Buffer.from(`${toJson(row)}\n`));
+  const objectAt = (row: number): object => new Map([...loose].map(([name, values]) => [name, values[row]]));
+  const lines = Array.from({ length: rows }, (_, row) => Buffer.from(`${toJson(objectAt(row))}\n`));
   const window = windowOf(Buffer.concat(lines), true);
   const scanned = scanDocuments(window, { start: 0, framing: "lines", positionOf: batch.positionOf }, context) as Batch;
   const documents = (): unknown[] => {

@@ -41,8 +41,10 @@ export class TypedColumn implements SourceColumn {
   }
 
   survey(): sign.Evidence {
-    const { meaning } = this.leaf;
+    const { meaning, codes } = this.leaf;
     const { evidence } = this;
+    // Writers give a column of nulls an arbitrary type, which must not count against that of other files.
+    if (codes.every((code) => code === NONE)) return evidence;
     if (meaning.kind === "text") return sign.noEvidence(sign.TEXT | sign.MOSTLY_TEXT);
     const { numbers, others } = this.readNumbers();
     evidence.signs |=

@@ -28,18 +28,25 @@ function commonDefinition(first: LeafDefinition, second: LeafDefinition): LeafDe
 /** The fields of several indexes. One that they disagree on is an error, but only for a request that names it. */
 class JoinedMappings extends IndexMappings {
   private readonly conflicts: Map<string, string> = new Map();
+  /** The indexes that hold parents or children. */
+  private readonly linked: string[];
 
   constructor(members: readonly IndexCore[]) {
     super();
     const kinds = new Map<string, { index: string; kind: string; leaf?: LeafDefinition }>();
     const hasValues = ({ publisher }: IndexCore, path: string): boolean =>
       publisher.current.segments.some(({ segment }) => segment.columns.has(path));
+    const linked = members.filter((member) => member.mappings.join && hasValues(member, member.mappings.join.name));
+    const joinName = (linked[0] ?? members.find(({ mappings }) => mappings.join))?.mappings.join?.name;
+    this.linked = linked.map(({ name }) => name);
+    this.members = new Map(members.map(({ name, mappings }) => [name, mappings.toData()]));
     for (const member of members) {
       const { name: index, mappings } = member;
-      const { root, objects, leaves } = mappings.toData();
-      this.root = { ...root, ...this.root };
-      for (const [path, definition] of [...objects, ...leaves]) {
+      const { objects, leaves } = mappings.toData();
+      for (const [path, given] of [...objects, ...leaves]) {
         const isLeaf = !mappings.object(path);
+        // Mappings have one join field. Of any other, the names of the relations are left.
+        const definition = given.type === "join" && path !== joinName ? { type: "keyword" } : given;
         // An index without values has no say in a field's type.
         if (
           isLeaf &&
@@ -59,6 +66,15 @@ class JoinedMappings extends IndexMappings {
       }
     }
     for (const [path, { leaf }] of kinds) if (leaf && !this.conflicts.has(path)) this.putLeaf(path, leaf);
+  }
+
+  /** Links go through global ordinals, which would take equal ids in two indexes for one parent. */
+  override checkLinks(place: string): void {
+    if (this.linked.length < 2) return;
+    const [first, second] = this.linked.map((name) => quote(name));
+    throw illegalArgument(
+      `${place}: parents and children are linked within one index, and both ${first} and ${second} hold some; search each alone`,
+    );
   }
 
   override field(name: string): Field | undefined {

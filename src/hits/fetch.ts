@@ -58,13 +58,15 @@ function fieldsReader(
   };
 }
 
+/** `mappings` are those of the search, and `own` those of the segment's index, which decide its sources. */
 function segmentFetcher(
   fetch: Fetch,
-  mappings: IndexMappings,
+  { mappings, own }: { mappings: IndexMappings; own: IndexMappings },
   segment: Segment,
   generate: (doc: number) => string,
 ): (doc: number) => Fetched {
-  const { space, source: filter, exact } = fetch;
+  const { space, exact } = fetch;
+  const filter = own.root._source?.enabled === false ? undefined : fetch.source;
   const ids = new DocValues(segment, ID_COLUMN);
   const { decode } = mappings.field(ID_COLUMN) as TermField;
   const upwards = (mappings.spacesBetween(ROOT_SPACE, space) ?? []).reverse().map((path) => {
@@ -90,7 +92,7 @@ function segmentFetcher(
       for (let step = nested; step; step = step._nested) source = objectsAt(source, step.field)[step.offset] ?? {};
       hit.source = filterSource(source, space, filter);
     } else if (filter) {
-      rebuild ??= sourceRebuilder(space, { mappings, segment, includes: filter.includes, exact });
+      rebuild ??= sourceRebuilder(space, { mappings: own, segment, includes: filter.includes, exact });
       hit.source = filterSource(rebuild(doc), space, filter);
     }
     return hit;
@@ -106,12 +108,19 @@ export function fetchHits(
   const { mappings, segments } = from;
   const generated = new GeneratedIds(segments, from.indexes);
   const fetchers: ((doc: number) => Fetched)[] = [];
+  const owners = new Map<string | undefined, IndexMappings>();
+  const fetcherOf = (index: number): ((doc: number) => Fetched) => {
+    const name = from.indexes?.[index];
+    const own = owners.get(name) ?? mappings.ofIndex(name);
+    owners.set(name, own);
+    return segmentFetcher(fetch, { mappings, own }, segments[index], (doc) => generated.idOf(index, doc));
+  };
   const hits = new Array<Fetched>(places.length / 2);
   // In the order of the documents, each block of stored source is inflated once.
   const order = [...hits.keys()].sort((a, b) => places[a * 2] - places[b * 2] || places[a * 2 + 1] - places[b * 2 + 1]);
   for (const hit of order) {
     const index = places[hit * 2];
-    fetchers[index] ??= segmentFetcher(fetch, mappings, segments[index], (doc) => generated.idOf(index, doc));
+    fetchers[index] ??= fetcherOf(index);
     hits[hit] = fetchers[index](places[hit * 2 + 1]);
   }
   return hits;

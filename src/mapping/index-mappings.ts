@@ -60,16 +60,29 @@ export class IndexMappings {
   private fields: Map<string, Field> = new Map();
 
   private joinPath: string | undefined;
+  /** Where several indexes are searched as one, the mappings of each by its name. */
+  protected members: MappingData["members"];
 
   static of(data: MappingData): IndexMappings {
     const mappings = new IndexMappings();
     mappings.apply(data);
+    mappings.members = data.members;
     return mappings;
   }
 
   toData(): MappingData {
-    return { root: this.root, objects: [...this.objects], leaves: [...this.leaves] };
+    const { root, members } = this;
+    return { root, objects: [...this.objects], leaves: [...this.leaves], ...(members && { members }) };
   }
+
+  /** The mappings that one of the indexes of a search has for itself. */
+  ofIndex(name: string | undefined): IndexMappings {
+    const own = name === undefined ? undefined : this.members?.get(name);
+    return own ? IndexMappings.of(own) : this;
+  }
+
+  /** Throws if parents and children cannot be linked. */
+  checkLinks(_place: string): void {}
 
   /** Adds other mappings to these: all of them, or none if any conflicts. */
   merge(data: MappingData): void {

@@ -33,6 +33,8 @@ export interface MappingData {
   root: RootOptions;
   objects: [path: string, definition: ObjectDefinition][];
   leaves: [path: string, definition: LeafDefinition][];
+  /** Of several indexes that are searched as one. It is never stored. */
+  members?: ReadonlyMap<string, MappingData>;
 }
 
 /** Types that nothing here can search. A mapping may have them, so that its other fields can be used. */

@@ -66,6 +66,7 @@ function joining(upwards: boolean): Definition {
     const { type } = check(schema, body, place);
     if (space !== ROOT_SPACE)
       throw illegalArgument(`${place}: nested objects have no relations; go up with reverse_nested first`);
+    resources.mappings.checkLinks(place);
     const { join } = resources.mappings;
     const parent = join && parentOf(join.definition, type);
     if (!join || parent === undefined) {

@@ -70,6 +70,7 @@ function joinWith(
 ): Field | undefined {
   const { join } = mappings;
   if (space !== ROOT_SPACE) throw illegalArgument(`${place}: nested objects have no relations`);
+  mappings.checkLinks(place);
   const names = !join
     ? []
     : side === "parent"

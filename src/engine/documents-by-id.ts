@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { SourceFilter } from "../hits/source-filter.js";
+import { GENERATED_PREFIX } from "../ingest/ids.js";
 import { asTerm } from "../ordinals/terms.js";
 import { findDocument } from "../search/find-document.js";
 import { IdLookup } from "../segment/deletes.js";
@@ -61,7 +62,7 @@ export class DocumentsById {
     const { core } = this;
     const { publisher, mappings } = core;
     return core.visit(async () => {
-      if (!(await this.has(id))) return undefined;
+      if (!id.startsWith(GENERATED_PREFIX) && !(await this.has(id))) return undefined;
       if (this.recent.has(id)) await publisher.flush();
       return findDocument({ mappings, segments: publisher.head }, id, filter);
     });

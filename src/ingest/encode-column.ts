@@ -7,7 +7,7 @@ import { MAX_MILLIS } from "../values/calendar.js";
 import type { NumberValues, TextValues, Values, Want } from "./batch.js";
 import { NumberBuffer, TermBuffer } from "./column-buffers.js";
 import { MAX_TERM_LENGTH } from "./document-writer.js";
-import { idText, MAX_ID_LENGTH } from "./ids.js";
+import { GENERATED_PREFIX, idText, MAX_ID_LENGTH } from "./ids.js";
 import { asBuffer } from "./term-table.js";
 
 export type FieldColumn = RawTerms | RawNumbers;
@@ -64,12 +64,15 @@ function present<Kind extends Uint32Array | Float64Array>(
   return { kept: kept.subarray(0, count) as Kind, docs: rows.subarray(0, count) };
 }
 
+const GENERATED_START = GENERATED_PREFIX.charCodeAt(0);
+
 function termsAsTheyAre({ bytes, offsets, codes }: TextValues, target: Target): FieldColumn | undefined {
   if (target.field.definition.type !== "keyword") return undefined;
-  const [least, most] = target.field.name === ID_COLUMN ? [1, MAX_ID_LENGTH] : [0, MAX_TERM_LENGTH];
+  const isId = target.field.name === ID_COLUMN;
+  const [least, most] = isId ? [1, MAX_ID_LENGTH] : [0, MAX_TERM_LENGTH];
   for (let code = 0; code + 1 < offsets.length; code++) {
     const length = offsets[code + 1] - offsets[code];
-    if (length < least || length > most) return undefined;
+    if (length < least || length > most || (isId && bytes[offsets[code]] === GENERATED_START)) return undefined;
   }
   const { kept, docs } = codes.includes(NONE) ? present(codes, target.docs) : { kept: codes, docs: target.docs };
   return { storage: "terms", space: ROOT_SPACE, docs, bytes, offsets, codes: kept };

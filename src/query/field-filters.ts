@@ -1,3 +1,4 @@
+import { refuseGenerated } from "../ingest/ids.js";
 import {
   type Field,
   isDate,
@@ -12,6 +13,7 @@ import { finiteNumber, nextDouble, sortableKey } from "../mapping/numbers.js";
 import { type FormatOptions, valueFormat } from "../mapping/value-format.js";
 import { termList } from "../scan/term-tests.js";
 import type { Scalar } from "../schema.js";
+import { ID_COLUMN } from "../segment/chunk.js";
 import { parseCidr } from "../values/ip.js";
 import { anyOf, type Filter, NONE, type NumberRange } from "./filter.js";
 
@@ -66,6 +68,7 @@ function isCidr(field: Field, value: Scalar): value is string {
 
 /** The documents that have a value. A date stands for all the time that it leaves open, and a CIDR block for its addresses. */
 export function valueFilter(field: Field, value: Scalar, options: FormatOptions): Filter {
+  if (field.column === ID_COLUMN) refuseGenerated(value);
   if (isCidr(field, value)) {
     const { first, last } = parseCidr(value);
     return { kind: "termRange", column: field.column, low: first, high: successor(last) };
@@ -81,6 +84,7 @@ const FEW_VALUES = 3;
 export function valuesFilter(field: Field, values: readonly Scalar[], options: FormatOptions): Filter {
   if (values.length <= FEW_VALUES) return anyOf(values.map((value) => valueFilter(field, value, options)));
   const { column } = field;
+  if (column === ID_COLUMN) values.forEach(refuseGenerated);
   if (field.storage === "terms") {
     const blocks = values.filter((value) => isCidr(field, value)).map((value) => valueFilter(field, value, options));
     const terms = values.filter((value) => !isCidr(field, value)).map((value) => termBytes(field, value));

@@ -132,6 +132,22 @@ describe("what a hit shows", () => {
     expect([before, await idsOf(index, {})]).toEqual(Array(2).fill(["_auto_0", "_auto_1", "y", "_auto_2"]));
   });
 
+  test("a query or a write by a generated id is refused, since it would miss", async () => {
+    const index = await make({}, [{ n: 1 }]);
+    const [id] = await idsOf(index, {});
+    for (const attempt of [
+      () => index.delete(id),
+      () => index.add([{ _id: id, n: 2 }]),
+      () => index.load(new Blob([`_id,n\n${id},2\n`]).stream()),
+      () => index.search({ query: { ids: { values: [id] } } }),
+      () => index.search({ query: { terms: { _id: ["a", "b", "c", id] } } }),
+      () => index.search({ query: { query_string: { query: `_id:${id}` } } }),
+    ])
+      await expect(attempt()).rejects.toThrow('"_auto_0" only labels a document that has no _id');
+    await index.add([{ _id: "_auto_x" }]);
+    expect(await idsOf(index, {})).toEqual([id, "_auto_x"]);
+  });
+
   test.each(["stored", "synthetic"])("a %s source keeps 64-bit integers and odd names", async (mode) => {
     const odd = JSON.parse('{"__proto__": {"toString": "n1"}, "text": "line\\nbreak"}');
     const index = await make({ _source: { mode } }, [{ ...odd, big: 2n ** 63n - 1n }]);

@@ -28,7 +28,9 @@ export function suggestion(name: string, known: Iterable<string>): string {
   let nearest: string | undefined;
   let least = Infinity;
   for (const candidate of known) {
-    const edits = distance(wanted, candidate.toLowerCase());
+    const folded = candidate.toLowerCase();
+    // A name that lacks a whole word, as `interval` does, is as near as one with two typos.
+    const edits = Math.min(distance(wanted, folded), folded.split(/[_.]/).includes(wanted) ? 2 : Infinity);
     if (edits < least) [nearest, least] = [candidate, edits];
   }
   return nearest === undefined ? "" : `; the nearest known one is ${quote(nearest)}`;

@@ -20,6 +20,9 @@ const META_FIELDS: ReadonlyMap<string, Field> = new Map([
   ["_doc_count", createField("_doc_count", { type: "long", coerce: false }, "")],
 ]);
 
+/** Elasticsearch has values for these, so to take them for fields without any would give wrong answers. */
+const UNINDEXED_META: ReadonlySet<string> = new Set(["_index", "_routing", "_ignored", "_field_names"]);
+
 /** Options that decide what a stored value means, and so cannot change. */
 const FIXED_OPTIONS = ["format", "scaling_factor", "null_value"] as const;
 
@@ -116,6 +119,10 @@ export class IndexMappings {
     if (unindexed)
       throw illegalArgument(`field ${quote(name)} is a ${unindexed}, which can be neither searched nor aggregated`);
     const field = this.fields.get(name) ?? META_FIELDS.get(name);
+    if (!field && UNINDEXED_META.has(name))
+      throw illegalArgument(
+        `${name} can be neither searched nor aggregated; put what you need in a field of each document`,
+      );
     if (field || !name.endsWith(KEYWORD_SUFFIX)) return field;
     const whole = this.fields.get(name.slice(0, -KEYWORD_SUFFIX.length));
     if (whole?.definition.type !== "keyword" || !whole.definition.inferred) return undefined;

@@ -14,6 +14,8 @@ export interface FormatOptions {
   time_zone?: string;
   /** What `now` is in date math. */
   now: number;
+  /** Whether a number is epoch milliseconds even where the format could read its digits, as `epoch_second` can. */
+  numbersAreMillis?: boolean;
 }
 
 /** How a request spells the values of a numeric, date or boolean field, and how a response does. */
@@ -30,11 +32,11 @@ function floorToMillis(nanos: bigint): bigint {
   return nanos / NANOS_PER_MILLI - (nanos % NANOS_PER_MILLI < 0n ? 1n : 0n);
 }
 
-function dates(field: NumberField, { format: pattern, time_zone, now }: FormatOptions): ValueFormat {
+function dates(field: NumberField, { format: pattern, time_zone, now, numbersAreMillis }: FormatOptions): ValueFormat {
   const zone = time_zone === undefined ? UTC : timeZone(time_zone);
   const format = dateFormat(pattern ?? dateFormatOf(field.definition), zone);
   const nanos = (value: Scalar, roundUp: boolean = false): bigint =>
-    readsAsMillis(value, format)
+    (numbersAreMillis && typeof value !== "string") || readsAsMillis(value, format)
       ? BigInt(epochMillis(value)) * NANOS_PER_MILLI + (roundUp ? NANOS_PER_MILLI - 1n : 0n)
       : parseDateMath(String(value), { format, zone, now, roundUp });
   return {

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import type { KeyArray, PieceKeys } from "../../collect/specs.js";
 import { at, illegalArgument } from "../../errors.js";
 import { isDate } from "../../mapping/field.js";
+import { epochMillis } from "../../mapping/field-types.js";
 import { fromSortableKey, sortableKey } from "../../mapping/numbers.js";
 import { valueFormat } from "../../mapping/value-format.js";
 import { custom, number, type Scalar, text } from "../../schema.js";
@@ -73,10 +74,13 @@ export function packPieces(pieces: Record<"starts" | "origins" | "steps" | "firs
 }
 
 function gridOf(source: NumberSource, options: GridOptions, steps: Steps): Grid {
+  // Among dates, a number is epoch milliseconds whatever the format.
+  const numberOf = (end: Scalar): number =>
+    typeof end === "number" && isDate(source.field) ? epochMillis(end) : source.format.number(end);
   const read = (name: "extended_bounds" | "hard_bounds", open: number): number[] =>
     at(name, () => {
       const { min, max } = options[name] ?? {};
-      const [low, high] = [min, max].map((end) => (end == null ? NaN : source.format.number(end)));
+      const [low, high] = [min, max].map((end) => (end == null ? NaN : numberOf(end)));
       if (low > high) throw illegalArgument("min is above max");
       return [Number.isNaN(low) ? open : low, Number.isNaN(high) ? -open : high];
     });

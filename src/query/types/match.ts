@@ -16,7 +16,16 @@ const common = {
   lenient: v.optional(flag),
   zero_terms_query: v.optional(choice(["none", "all"])),
 };
-const wordOptions = { ...common, operator, minimum_should_match: v.optional(minimumShouldMatch) };
+const wordOptions = {
+  ...common,
+  operator,
+  minimum_should_match: v.optional(minimumShouldMatch),
+  // Clients spell these out. They tune fuzziness and synonyms, of which there are none.
+  prefix_length: v.optional(integer(0)),
+  max_expansions: v.optional(integer(1)),
+  fuzzy_transpositions: v.optional(flag),
+  auto_generate_synonyms_phrase_query: v.optional(flag),
+};
 const phraseOptions = { ...common, slop: v.optional(integer(0, 0)) };
 
 const matchSchema = options(wordOptions);

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { at, illegalArgument } from "../../errors.js";
 import { type Field, isDate } from "../../mapping/field.js";
-import { check, flag, list, options, text } from "../../schema.js";
+import { check, choice, flag, integer, list, number, options, type Schema, text } from "../../schema.js";
 import { fuzzyAutomaton, prefixAutomaton, regexpAutomaton, wildcardAutomaton } from "../../text/automaton/index.js";
 import { parseQueryString, parseSimpleQueryString, type QueryNode } from "../../text/query-string/index.js";
 import { splitWords } from "../../text/words.js";
@@ -15,6 +15,10 @@ import { existsFilter } from "./exists.js";
 import { operator } from "./match.js";
 import { editsFor, fuzziness } from "./patterns.js";
 
+function only(value: boolean): Schema<boolean> {
+  return v.pipe(flag, v.value(value, `only ${value} is supported`));
+}
+
 const common = {
   ...clauseOptions,
   query: text,
@@ -24,6 +28,11 @@ const common = {
   lenient: v.optional(flag),
   // Patterns are always put in the case of the words, and never split.
   analyze_wildcard: v.optional(flag),
+  // Clients spell out these defaults. Only those that would match otherwise are held to them.
+  auto_generate_synonyms_phrase_query: v.optional(flag),
+  fuzzy_max_expansions: v.optional(integer(1)),
+  fuzzy_prefix_length: v.optional(integer(0, 0)),
+  fuzzy_transpositions: v.optional(only(true)),
 };
 
 const classicSchema = options({
@@ -32,6 +41,12 @@ const classicSchema = options({
   time_zone: v.optional(text),
   allow_leading_wildcard: v.optional(flag),
   fuzziness: v.optional(fuzziness),
+  type: v.optional(choice(["best_fields", "most_fields"])),
+  tie_breaker: v.optional(number()),
+  phrase_slop: v.optional(integer(0, 0)),
+  max_determinized_states: v.optional(integer(1)),
+  enable_position_increments: v.optional(flag),
+  escape: v.optional(only(false)),
 });
 const simpleSchema = options({ ...common, flags: v.optional(text) });
 
@@ -69,11 +84,7 @@ function treeFilter(tree: QueryNode, given: Given, context: QueryContext): Filte
   /** Undefined for a term of only punctuation, which has no words to match and so is left out. */
   const convert = (node: QueryNode): Filter | undefined => {
     if (node.type === "all" || node.type === "none") return node.type === "all" ? ALL : NONE;
-    if (node.type === "exists") {
-      return node.field.includes("*")
-        ? inFields(context, { patterns: [node.field] }, ({ name }) => existsFilter(name, context))
-        : existsFilter(node.field, context);
-    }
+    if (node.type === "exists") return existsFilter(node.field, context);
     if (node.type === "bool") {
       const [must, should, mustNot] = [node.must, node.should, node.mustNot].map((nodes) =>
         nodes.flatMap((each) => convert(each) ?? []),

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { at, illegalArgument, quote, TermwiseError } from "../../errors.js";
 import { isDate } from "../../mapping/field.js";
-import { flag, options, scalar, text } from "../../schema.js";
+import { choice, flag, options, scalar, text } from "../../schema.js";
 import { type Bounds, rangeFilter } from "../field-filters.js";
 import { NONE } from "../filter.js";
 import { clauseOptions, fieldClause, type QueryType } from "../query-type.js";
@@ -21,6 +21,8 @@ const schema = options({
   include_upper: v.optional(flag, true),
   format: v.optional(text),
   time_zone: v.optional(text),
+  // It matters only to fields that hold ranges.
+  relation: v.optional(choice(["intersects", "contains", "within"])),
 });
 
 export const range: QueryType = (body, context) => {
@@ -40,6 +42,6 @@ export const range: QueryType = (body, context) => {
         `format and time_zone need a date field, and ${quote(field.name)} is a ${field.definition.type}`,
       );
     }
-    return rangeFilter(field, bounds, { format, time_zone, now: context.now });
+    return rangeFilter(field, bounds, { format, time_zone, now: context.now, numbersAreMillis: format === undefined });
   });
 };

@@ -32,12 +32,29 @@ interface RangeClause extends Clause {
 
 type Operator = Choice<"and" | "or" | "AND" | "OR">;
 
-interface MatchClause extends Clause {
+interface PhraseClause extends Clause {
   query: FieldValue;
-  operator?: Operator;
-  minimum_should_match?: number | string;
   lenient?: boolean;
   zero_terms_query?: Choice<"none" | "all">;
+}
+
+interface MatchClause extends PhraseClause {
+  operator?: Operator;
+  minimum_should_match?: number | string;
+}
+
+interface MultiMatchClause extends MatchClause {
+  fields?: readonly string[];
+  type?: Choice<"best_fields" | "most_fields" | "phrase" | "phrase_prefix">;
+  tie_breaker?: number;
+}
+
+interface FuzzyClause extends Omit<PatternClause, "case_insensitive"> {
+  /** 0, 1, 2, `AUTO`, or such as `AUTO:3,6`. */
+  fuzziness?: number | string;
+  prefix_length?: number;
+  transpositions?: boolean;
+  max_expansions?: number;
 }
 
 interface TextClause extends Clause {
@@ -70,9 +87,14 @@ export interface Query extends JoiningQueries {
   prefix?: Named<string | PatternClause>;
   wildcard?: Named<string | PatternClause | (Omit<PatternClause, "value"> & { wildcard: string })>;
   regexp?: Named<string | RegexpClause>;
+  fuzzy?: Named<string | FuzzyClause>;
   match?: Named<FieldValue | MatchClause>;
+  match_phrase?: Named<FieldValue | PhraseClause>;
+  match_phrase_prefix?: Named<FieldValue | PhraseClause>;
+  multi_match?: MultiMatchClause;
   query_string?: TextClause & { default_field?: string; time_zone?: string; allow_leading_wildcard?: boolean };
   simple_query_string?: TextClause & { flags?: string };
   bool?: BoolClause;
   constant_score?: Clause & { filter: Query };
+  dis_max?: Clause & { queries: readonly Query[]; tie_breaker?: number };
 }

@@ -140,3 +140,19 @@ test("pipelines are certain, optional or absent", () => {
     day.change.value;
   }
 });
+
+test("the queries on words compile", () => {
+  const { hits } = search({
+    query: {
+      dis_max: {
+        queries: [
+          { fuzzy: { title: { value: "dume", fuzziness: 1 } } },
+          { match_phrase: { title: "of darkness" } },
+          { match_phrase_prefix: { title: { query: "heart of" } } },
+          { multi_match: { query: "dune", fields: ["*"], type: "phrase" } },
+        ],
+      },
+    },
+  });
+  expectTypeOf(hits.total.value).toEqualTypeOf<number>();
+});

@@ -44,17 +44,23 @@ export class Cluster {
     return cluster;
   }
 
-  /** The indexes that names, aliases and patterns stand for. */
-  resolve(expression: string = "*", { ignoreUnavailable = false } = {}): Served[] {
-    const names = expandNames([expression], [...this.indexes.keys(), ...this.aliases.map(([alias]) => alias)]).flatMap(
-      (name) => {
+  /** The indexes that names, aliases and patterns stand for. A name after "-" is taken out, whichever brought it in. */
+  resolve(expression: string = "", { ignoreUnavailable = false, withAliases = true } = {}): Served[] {
+    const known = [...this.indexes.keys(), ...(withAliases ? this.aliases.map(([alias]) => alias) : [])];
+    const names = new Set<string>();
+    for (const entry of (expression || "*").split(",")) {
+      const excludes = entry.startsWith("-");
+      for (const name of expandNames([excludes ? entry.slice(1) : entry], known)) {
         const found = this.indexes.has(name) ? [name] : this.indexesOf(name);
-        if (found.length === 0 && !ignoreUnavailable)
+        if (found.length === 0 && !excludes && !ignoreUnavailable)
           throw new TermwiseError("index_not_found_exception", `there is no index ${quote(name)}`);
-        return found;
-      },
-    );
-    return [...new Set(names)].map((name) => this.indexes.get(name) as Served);
+        for (const each of found) {
+          if (excludes) names.delete(each);
+          else names.add(each);
+        }
+      }
+    }
+    return [...names].sort().map((name) => this.indexes.get(name) as Served);
   }
 
   indexesOf(alias: string): string[] {
@@ -104,12 +110,14 @@ export class Cluster {
       await this.setAliases(this.aliases.filter(([, index]) => index !== name));
   }
 
+  checkAlias(alias: string, index: string): void {
+    checkIndexName(alias);
+    if (alias === index || this.indexes.has(alias))
+      throw new TermwiseError("invalid_index_name_exception", `the alias ${quote(alias)} is the name of an index`);
+  }
+
   async setAliases(aliases: Cluster["aliases"]): Promise<void> {
-    for (const [alias] of aliases) {
-      checkIndexName(alias);
-      if (this.indexes.has(alias))
-        throw new TermwiseError("invalid_index_name_exception", `the alias ${quote(alias)} is the name of an index`);
-    }
+    for (const [alias, index] of aliases) this.checkAlias(alias, index);
     const distinct = [...new Map(aliases.map((pair) => [pair.join("/"), pair])).values()];
     await this.writeState(distinct, this.maxBuckets.persistent);
     this.aliases = distinct;

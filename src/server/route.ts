@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import * as v from "valibot";
 import { TermwiseError } from "../errors.js";
 import { parseJson } from "../json/exact-json.js";
@@ -51,6 +52,8 @@ export const indexParameters = {
   ignore_unavailable: switchParameter,
   allow_no_indices: switchParameter,
   expand_wildcards: withoutEffect,
+  ignore_throttled: withoutEffect,
+  local: withoutEffect,
 };
 
 /** `endpoints` is methods and then paths, as in "GET POST /_count /:index/_count". An unknown parameter is an error. */
@@ -69,9 +72,17 @@ export function route<const Entries extends v.ObjectEntries>(
   };
 }
 
+/** Decodes part of a body, less a byte-order mark at its start. */
+function textIn(body: Buffer, place: () => string, start: number = 0, end: number = body.length): string {
+  const decoded = body.toString("utf8", start, end);
+  if (decoded.includes("\ufffd") && !isUtf8(body.subarray(start, end)))
+    throw new TermwiseError("parse_exception", `${place()} has bytes that are not UTF-8`);
+  return start === 0 && decoded.startsWith("\ufeff") ? decoded.slice(1) : decoded;
+}
+
 /** The object that a body, or a line of one, holds. Nothing at all is an empty one. */
 export function objectIn(source: Buffer | string, place: string = "the body"): Json {
-  const json = source.toString();
+  const json = typeof source === "string" ? source : textIn(source, () => place);
   try {
     const value = json.trim() === "" ? {} : parseJson(json);
     return isObject(value) ? value : check(anyObject, value, place);
@@ -87,17 +98,16 @@ export function* linesOf(body: Buffer): Generator<[line: () => string, number: n
   for (let next = 0, number = 1; next < body.length; number++) {
     const start = next;
     const end = Math.min(body.indexOf(10, start) >>> 0, body.length);
-    yield [() => body.toString("utf8", start, end), number];
+    yield [() => textIn(body, () => `line ${number}`, start, end), number];
     next = end + 1;
   }
 }
 
-export function resolved({
-  cluster,
-  path,
-  parameters,
-}: Call<{ ignore_unavailable?: boolean; allow_no_indices?: boolean }>): ReturnType<Cluster["resolve"]> {
-  const found = cluster.resolve(path.index, { ignoreUnavailable: parameters.ignore_unavailable });
+export function resolved(
+  { cluster, path, parameters }: Call<{ ignore_unavailable?: boolean; allow_no_indices?: boolean }>,
+  { withAliases = true } = {},
+): ReturnType<Cluster["resolve"]> {
+  const found = cluster.resolve(path.index, { ignoreUnavailable: parameters.ignore_unavailable, withAliases });
   if (found.length === 0 && parameters.allow_no_indices === false)
     throw new TermwiseError("index_not_found_exception", "no index matches");
   return found;

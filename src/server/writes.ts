@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import * as v from "valibot";
 import { quote, TermwiseError } from "../errors.js";
 import { idText } from "../ingest/document-writer.js";
@@ -25,7 +26,7 @@ const updateSchema = options({
   doc: anyObject,
   doc_as_upsert: v.optional(flag),
   upsert: v.optional(anyObject),
-  detect_noop: v.optional(flag),
+  detect_noop: v.optional(flag, true),
 });
 
 function merged(base: Json, change: Json): Json {
@@ -37,8 +38,9 @@ function merged(base: Json, change: Json): Json {
   return result;
 }
 
-async function updated({ documents }: Served, id: string, body: Json): Promise<Json> {
-  const { doc, doc_as_upsert, upsert } = check(updateSchema, body, "update");
+/** Undefined if the update changes nothing. */
+async function updated({ documents }: Served, id: string, body: Json): Promise<Json | undefined> {
+  const { doc, doc_as_upsert, upsert, detect_noop } = check(updateSchema, body, "update");
   const found = await documents.get(id);
   const source = found ? found.source && merged(found.source, doc) : doc_as_upsert ? doc : upsert;
   if (!source)
@@ -47,7 +49,7 @@ async function updated({ documents }: Served, id: string, body: Json): Promise<J
       "document_missing_exception",
       `there is no document ${quote(id)} with a _source to update`,
     );
-  return source;
+  return detect_noop && isDeepStrictEqual(source, found?.source) ? undefined : source;
 }
 
 const ONE_SHARD = shards(1);
@@ -92,7 +94,9 @@ export class Writer {
     if (existed && action === "create")
       throw new TermwiseError("version_conflict_engine_exception", `the document ${quote(id)} exists already`);
     this.touched.add(served);
-    if (body) await documents.put(id, action === "update" ? await updated(served, id, body) : body, isNew);
+    const next = body && action === "update" ? await updated(served, id, body) : body;
+    if (body && !next) return { _index: index.name, _id: id, result: "noop", _shards: shards(0), status: 200 };
+    if (next) await documents.put(id, next, isNew);
     else if (existed) await documents.delete(id);
     const result = body ? (existed ? "updated" : "created") : existed ? "deleted" : "not_found";
     return { _index: index.name, _id: id, result, _shards: ONE_SHARD, status: existed ? 200 : body ? 201 : 404 };

@@ -3,7 +3,16 @@ import * as v from "valibot";
 import { illegalArgument, quote } from "../../errors.js";
 import { check, choice, entriesOf, flag, isObject, onlyEntry, options, scalar, text } from "../../schema.js";
 import { causeOf, invalid } from "../http-error.js";
-import { type Call, type Json, linesOf, objectIn, type Route, route, switchParameter } from "../route.js";
+import {
+  type Call,
+  type Json,
+  linesOf,
+  objectIn,
+  type Route,
+  route,
+  switchParameter,
+  withoutEffect,
+} from "../route.js";
 import { ACTIONS, type Write, Writer } from "../writes.js";
 import { sourceFilter, sourceParameters } from "./search.js";
 
@@ -68,6 +77,11 @@ function parseAction(line: string, number: number, { path, parameters }: WriteCa
   };
 }
 
+function documentIn(line: string, number: number): Json {
+  if (line.trim() === "") throw invalid(`line ${number}: the document is missing`);
+  return objectIn(line, `line ${number}`);
+}
+
 /** Lines between two turns of the event loop. */
 const STRIDE = 2048;
 
@@ -83,11 +97,7 @@ async function parseBulk(call: WriteCall): Promise<Write[]> {
     const { action, index, id, requireAlias } = last[1];
     const [source] = action === "delete" ? [() => ""] : (lines.next().value ?? []);
     if (source === undefined) throw illegalArgument(`line ${number}: no document follows the action`);
-    if (
-      writes.push({ action, index, id, requireAlias, source: () => objectIn(source(), `line ${number + 1}`) }) %
-        STRIDE ===
-      0
-    )
+    if (writes.push({ action, index, id, requireAlias, source: () => documentIn(source(), number + 1) }) % STRIDE === 0)
       await nextTurn();
   }
   if (writes.length === 0) throw invalid("the body has no action");
@@ -122,7 +132,9 @@ export const DOCUMENT_ROUTES: Route[] = [
     (call) => writeOne(call, call.parameters.op_type),
   ),
   route("POST PUT /:index/_create/:id", writeParameters, (call) => writeOne(call, "create")),
-  route("POST /:index/_update/:id", writeParameters, (call) => writeOne(call, "update")),
+  route("POST /:index/_update/:id", { ...writeParameters, retry_on_conflict: withoutEffect }, (call) =>
+    writeOne(call, "update"),
+  ),
   route("DELETE /:index/_doc/:id", writeParameters, (call) => writeOne(call, "delete")),
   route(
     "GET HEAD /:index/_doc/:id",

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { illegalArgument, quote } from "../../errors.js";
 import { fitsPattern } from "../../hits/patterns.js";
 import { printMappings } from "../../mapping/print-mappings.js";
-import { anyObject, check, entriesOf, inside, integer, list, options, text } from "../../schema.js";
+import { anyObject, check, choice, entriesOf, inside, integer, list, options, text } from "../../schema.js";
 import type { Cluster, Served } from "../cluster.js";
 import { HttpError } from "../http-error.js";
 import {
@@ -68,9 +68,12 @@ function changeAliases(cluster: Cluster, actions: v.InferOutput<typeof actionsSc
 async function create({ cluster, path: { index = "" }, body }: Call<unknown>): Promise<Json> {
   const { aliases, ...given } = check(createSchema, objectIn(body), "");
   for (const [alias, value] of entriesOf(aliases)) check(aliasOptions, value, inside("aliases", alias));
-  await cluster.writes.run(() => cluster.create(index, given));
-  const actions = Object.keys(aliases).map((alias) => ({ add: { index, alias } }));
-  if (actions.length > 0) await changeAliases(cluster, actions);
+  const pairs = Object.keys(aliases).map((alias): [string, string] => [alias, index]);
+  await cluster.writes.run(async () => {
+    for (const [alias] of pairs) cluster.checkAlias(alias, index);
+    await cluster.create(index, given);
+    if (pairs.length > 0) await cluster.setAliases([...cluster.aliases, ...pairs]);
+  });
   return { acknowledged: true, shards_acknowledged: true, index };
 }
 
@@ -79,7 +82,7 @@ function remove(call: Call<{ ignore_unavailable?: boolean }>): Promise<Json> {
   return cluster.writes.run(async () => {
     const alias = path.index?.split(",").find((name) => cluster.indexesOf(name).length > 0);
     if (alias !== undefined) throw illegalArgument(`${quote(alias)} is an alias; name its indexes to delete them`);
-    for (const { index } of resolved(call)) await cluster.delete(index.name);
+    for (const { index } of resolved(call, { withAliases: false })) await cluster.delete(index.name);
     return ACKNOWLEDGED;
   });
 }
@@ -95,7 +98,8 @@ async function eachIndex(
 
 const mergeParameters = {
   ...indexParameters,
-  max_num_segments: v.optional(integer(1)),
+  max_num_segments: v.optional(v.union([integer(1), integer(-1, -1)], "expected a number of segments, or -1")),
+  wait_for_completion: v.optional(choice(["", "true"])),
   flush: withoutEffect,
   only_expunge_deletes: switchParameter,
 };
@@ -126,7 +130,8 @@ export const INDEX_ROUTES: Route[] = [
   route("GET POST /_flush /:index/_flush", indexParameters, (call) => eachIndex(call, ({ index }) => index.commit())),
   route("POST /_forcemerge /:index/_forcemerge", mergeParameters, (call) => {
     // Without a number it only drops deleted documents, since the other merges happen by themselves.
-    const { max_num_segments: maxSegments = Number.MAX_SAFE_INTEGER } = call.parameters;
+    const { max_num_segments: given = -1 } = call.parameters;
+    const maxSegments = given < 0 ? Number.MAX_SAFE_INTEGER : given;
     return eachIndex(call, ({ index }) => index.forceMerge({ maxSegments }));
   }),
   route("POST /_aliases", {}, ({ cluster, body }) =>

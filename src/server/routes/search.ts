@@ -34,6 +34,8 @@ const queryParameters = {
   q: v.optional(text),
   df: v.optional(text),
   default_operator: v.optional(choice(["and", "or"])),
+  lenient: switchParameter,
+  analyze_wildcard: switchParameter,
 };
 const shardParameters = {
   preference: withoutEffect,
@@ -56,6 +58,7 @@ const searchParameters = {
   from: v.optional(integer(0)),
   sort: names,
   docvalue_fields: names,
+  stored_fields: names,
   track_total_hits: v.optional(v.union([flag, integer(-1)], "expected true, false or a number")),
 };
 
@@ -75,8 +78,8 @@ export function sourceFilter({
   };
 }
 
-function queryOption({ q, df, default_operator }: Given<typeof queryParameters>): Json | undefined {
-  return q === undefined ? undefined : { query_string: { query: q, default_field: df, default_operator } };
+function queryOption({ q, df, default_operator, lenient }: Given<typeof queryParameters>): Json | undefined {
+  return q === undefined ? undefined : { query_string: { query: q, default_field: df, default_operator, lenient } };
 }
 
 async function run(call: Call<Given<typeof indexParameters & typeof formParameters>>, body: Json): Promise<Json> {
@@ -98,15 +101,16 @@ async function run(call: Call<Given<typeof indexParameters & typeof formParamete
 }
 
 function search(call: Call<Given<typeof searchParameters> & { timeout?: string }>): Promise<Json> {
-  const { size, from, timeout, docvalue_fields, track_total_hits } = call.parameters;
+  const { size, from, timeout, docvalue_fields, stored_fields, track_total_hits } = call.parameters;
   const sort = call.parameters.sort?.map((entry) =>
-    /:(asc|desc)$/.test(entry) ? { [entry.replace(/:\w+$/, "")]: entry.split(":").at(-1) } : entry,
+    /:(asc|desc)$/i.test(entry) ? { [entry.replace(/:\w+$/, "")]: entry.split(":").at(-1) } : entry,
   );
   const overrides = {
     size,
     from,
     timeout,
     docvalue_fields,
+    stored_fields,
     track_total_hits,
     sort,
     query: queryOption(call.parameters),
@@ -117,7 +121,10 @@ function search(call: Call<Given<typeof searchParameters> & { timeout?: string }
 
 const headerSchema = options({
   ...Object.fromEntries(
-    [...Object.keys(shardParameters), "routing", "expand_wildcards"].map((name) => [name, v.optional(v.unknown())]),
+    [...Object.keys(shardParameters), "routing", "expand_wildcards", "ignore_throttled"].map((name) => [
+      name,
+      v.optional(v.unknown()),
+    ]),
   ),
   index: v.optional(v.union([text, list(text)], "expected a name or a list of names")),
   ignore_unavailable: v.optional(flag),

@@ -27,6 +27,7 @@ describe("an ordinary file reads as the clean one", () => {
       spaces: CLEAN.replace(/[^,\n]+/g, " $&\u00a0 "),
       "title rows": `Prices, by city\n\n${CLEAN}`,
       "padded title rows": `Report,,\nMade:,2024-01-01,\n,,\n${CLEAN}`,
+      comments: `# Made by a script\n# Prices, by city, by day\n${CLEAN}`,
       "a row of units": CLEAN.replace("\n", "\n,[EUR],\n"),
       "empty rows": CLEAN.replaceAll("\n", "\n\n,,\n  \n"),
       "trailing separators": CLEAN.replaceAll("\n", ",\n"),
@@ -182,4 +183,18 @@ test.each([
   const sizes = { pieceBytes: 200, segmentRows: 100 };
   const { fields, content, rows } = await loaded(`k;v\n${`x;${early}\n`.repeat(300)}x;${late}\n`, { sizes });
   expect([rows, fields.v, content.v]).toEqual([301, type, values]);
+});
+
+test.each([
+  [",1239.25,", true],
+  ["Total (3 rows),1239.25,", true],
+  ["Totalán,5,", false],
+  [",5,2024-04-01", false],
+])("a last row %j is kept, and warned of if it may hold totals", async (row, isWarned) => {
+  const { rows, warnings } = await loaded(`${CLEAN}${row}\n`);
+  expect([rows, warnings]).toEqual([4, isWarned ? [expect.stringMatching(/line 5: .* if it holds totals/)] : []]);
+});
+
+test("a header may begin with a number sign", async () => {
+  expect((await loaded("#id,city\n1,Oslo\n2,Lima\n")).fields).toEqual({ "#id": "long", city: "keyword" });
 });

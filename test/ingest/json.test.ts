@@ -65,3 +65,9 @@ test.each(['{"data":[{"a":1},{"a":2}]}', '{\n "data": [\n  {"a":1},\n  {"a":2}\n
     expect(await loaded(text)).toMatchObject({ rows: 1, warnings: [expect.stringContaining("one row")] });
   },
 );
+
+test("a _bulk request is refused, since its actions would count as rows", async () => {
+  for (const action of ['{"index":{}}', '{ "create" : { "_index" : "a", "_id" : "1" } }'])
+    await expect(loaded(`${action}\n{"n":1}\n`)).rejects.toThrow("is a _bulk request");
+  expect((await loaded('{"index":{"name":"DAX"}}\n{"n":1}\n')).rows).toBe(2);
+});

@@ -40,6 +40,8 @@ function followsData(rows: readonly SampleRow[], index: number): boolean {
 export function findHeader(rows: readonly SampleRow[]): number {
   const first = rows.findIndex((row) => !isBlank(row));
   if (first < 0) return first;
+  const belowComments = rows.findIndex((row) => !isBlank(row) && !row.cells[0]?.startsWith("#"));
+  if (belowComments > first && namesValues(rows, belowComments)) return belowComments;
   let header = first;
   let widest = rows[first].filled;
   let reach = reachOf(rows[first]);
@@ -114,4 +116,18 @@ export function isTotals({ cells }: SampleRow): boolean {
   const filled = cells.filter((cell) => cell !== "");
   const words = filled.filter((cell) => !(kindOf(cell) & (NUMBER | PLACEHOLDER)));
   return filled.length > 1 && words.length === 1 && TOTAL.test(words[0]);
+}
+
+/**
+ * Whether a last row that is not plainly one of totals may be: its label only begins like one, or it has numbers alone
+ * where every row of the sample has a word.
+ */
+export function mayBeTotals({ cells }: SampleRow, sample: readonly SampleRow[]): boolean {
+  const words = cells.filter((cell) => cell !== "" && !(kindOf(cell) & (NUMBER | PLACEHOLDER)));
+  if (!cells.some((cell) => kindOf(cell) === NUMBER) || words.length > 1 || sample.length < 2) return false;
+  const isLabel = (cell: string | undefined): boolean => TOTAL.test(cell?.split(/[\s(:]+/, 1)[0] ?? "");
+  if (words.length === 1) return isLabel(words[0]) && !sample.some((row) => row.cells.some(isLabel));
+  const hasWords = (column: number): boolean =>
+    sample.every((row) => row.cells[column] && kindOf(row.cells[column]) !== NUMBER);
+  return cells[0] === "" && hasWords(0);
 }

@@ -4,7 +4,7 @@ import { badFile, type InputFile, readBytes } from "../input-file.js";
 import { type ReadOptions, theOption } from "../load-options.js";
 import { MAX_ROW_BYTES, splitText, textStart } from "../text/text-pieces.js";
 import { detectDelimiter } from "./delimiter.js";
-import { dataInHeader, findHeader, hasUnits, isTotals, nameColumns } from "./header.js";
+import { dataInHeader, findHeader, hasUnits, isTotals, mayBeTotals, nameColumns } from "./header.js";
 import type { Dialect } from "./row-scanner.js";
 import { isBlank, reachOf, type SampleRow, sampleRows } from "./sample.js";
 
@@ -43,25 +43,20 @@ function tableStart(file: InputFile, { skipLines = 0 }: ReadOptions): { start: n
   return { start: start + Math.max(line.lastIndex, declaration.lastIndex), declared };
 }
 
-/** Where the rows end: before an end-of-file mark, and before a row of totals. */
-function findEnd(
-  file: InputFile,
-  start: number,
-  dialect: Dialect,
-  keepTotals: boolean,
-): { end: number; totals?: string } {
+/** Where the rows end, which is before an end-of-file mark, and the last of them if it is a line of its own. */
+function findEnd(file: InputFile, start: number, dialect: Dialect): { end: number; last?: SampleRow } {
   const base = Math.max(start, file.size - SAMPLE_BYTES);
   const tail = readBytes(file, base, file.size);
   const end = base + tail.length - (tail.at(-1) === END_OF_FILE ? 1 : 0);
   const padding = new Set([dialect.delimiter, ...Buffer.from(' \t\r\n"')]);
   const last = tail.subarray(0, end - base).findLastIndex((byte) => !padding.has(byte));
-  if (keepTotals || last < 0) return { end };
+  if (last < 0) return { end };
   const lineStart = Math.max(tail.lastIndexOf("\n", last), tail.lastIndexOf("\r", last)) + 1;
   const bytes = tail.subarray(lineStart, end - base);
   const [row] = sampleRows({ bytes, isLast: true }, dialect);
   // With an odd number of quotes the line is the end of a longer row.
   const isWhole = lineStart > 0 && bytes.filter((byte) => byte === 34).length % 2 === 0;
-  return isWhole && isTotals(row) ? { end: base + lineStart, totals: row.cells.find(Boolean) } : { end };
+  return isWhole ? { end, last: { ...row, start: base + lineStart, end } } : { end };
 }
 
 function headerOf(file: InputFile, rows: SampleRow[], options: ReadOptions): number {
@@ -105,9 +100,19 @@ export function outline(file: InputFile, options: ReadOptions, pieceBytes: numbe
     remarks.push({ at: start + units.start, message });
   }
   const dataStart = hasHeader ? start + (units ?? row).end : at;
-  const { end, totals } = findEnd(file, dataStart, dialect, options.keepTotals === true);
-  if (totals)
-    remarks.push({ at: end, message: `the row ${quote(totals)} was left out; ${theOption("keepTotals")} keeps it` });
+  const { end: fileEnd, last } = findEnd(file, dataStart, dialect);
+  let end = fileEnd;
+  if (last && options.keepTotals !== true) {
+    const body = rows.filter(
+      (each) => !isBlank(each) && start + each.start >= dataStart && start + each.start < last.start,
+    );
+    if (isTotals(last)) {
+      end = last.start;
+      const message = `the row ${quote(last.cells.find(Boolean))} was left out; ${theOption("keepTotals")} keeps it`;
+      remarks.push({ at: end, message });
+    } else if (mayBeTotals(last, body))
+      remarks.push({ at: last.start, message: "the last row was read as data; remove it if it holds totals" });
+  }
 
   const line = text.bytes.toString("latin1", row.start, row.end).replace(/[\r\n]+$/, "");
   const header = hasHeader && names.length > 1 ? new Uint8Array(Buffer.from(line, "latin1")) : undefined;

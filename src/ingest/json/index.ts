@@ -6,6 +6,9 @@ import { type Framing, scanDocuments } from "./scan-documents.js";
 
 const SAMPLE_BYTES = 2 ** 16;
 
+/** A first line such as `{"index":{"_id":"1"}}`. */
+const BULK_ACTION = /^\s*\{ *"(index|create)" *: *\{ *(\}|"_(index|id|type)"[^{}\n]*\}) *\} *\r?\n/;
+
 interface JsonLayout {
   framing: Framing;
   /** How the first document begins, up to its first key. Later ones are looked for by that. */
@@ -24,6 +27,11 @@ export function outline(file: InputFile, _options: ReadOptions, pieceBytes: numb
   let start = textStart(file);
   let end = file.size;
   const head = readBytes(file, start, start + SAMPLE_BYTES).toString("latin1");
+  if (BULK_ACTION.test(head))
+    throw badFile(
+      file.name,
+      "is a _bulk request, whose action lines are no rows; remove those, or post it to the server",
+    );
   const framing = framingOf(head);
   if (framing === "array") {
     const base = Math.max(0, end - SAMPLE_BYTES);

@@ -6,7 +6,7 @@ import type { Index } from "../engine/index-handle.js";
 import { quote, TermwiseError } from "../errors.js";
 import { READ_OPTIONS, type ReadOptions } from "../ingest/load-options.js";
 import type { Mappings } from "../types/index.js";
-import { EXIT, Failure, forCommandLine } from "./exit.js";
+import { EXIT, Failure, flagOf, forCommandLine } from "./exit.js";
 import { resolveFieldNames } from "./field-names.js";
 import { jsonOption } from "./options.js";
 import { Progress } from "./progress.js";
@@ -115,6 +115,13 @@ export function withIndex(
   }
   if (folder !== undefined && files.length > 1)
     throw new Failure(EXIT.usage, `the data folder ${quote(folder)} cannot go with other inputs`);
+  const forFiles = Object.entries(options).find(
+    ([name, value]) =>
+      name === "mappings" ||
+      (Object.hasOwn(READ_OPTIONS, name) && value !== READ_OPTIONS[name as keyof ReadOptions].default),
+  );
+  if (folder !== undefined && forFiles)
+    throw new Failure(EXIT.usage, `${flagOf(forFiles[0])} is for reading files; give it to "termwise index" instead`);
   return withEngine(files, { ...options, data: folder }, async (engine, signal) => {
     const index = await (folder === undefined
       ? engine.createIndex(DEFAULT_INDEX, { mappings: mappingsOf(options) })

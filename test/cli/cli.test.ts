@@ -159,3 +159,15 @@ test("Ctrl-C stops a load that waits for input", async () => {
   child.kill("SIGINT");
   expect(await once(child, "exit")).toEqual([130, null]);
 });
+
+test("an option that could have no effect is refused", () => {
+  expect(run(["index", sales, "--data", "settled"]).status).toBe(0);
+  for (const [args, message] of [
+    [["terms", "settled", "City", "--mappings", "{}"], "--mappings is for reading files"],
+    [["terms", "settled", "City", "--no-quotes"], "--quotes is for reading files"],
+    [["search", sales, "--request", '{"size":2}', "--csv"], "--csv prints buckets, not hits"],
+  ]) {
+    const { status, stderr } = run(args);
+    expect([status, stderr]).toEqual([64, expect.stringContaining(message)]);
+  }
+});

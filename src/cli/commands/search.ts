@@ -21,6 +21,8 @@ export function addSearch(program: Command): void {
     (files: string[], options: SourceOptions & OutputOptions & { request: string }) => {
       const request = jsonOption("--request", options.request);
       if (!isObject(request)) throw new Failure(EXIT.usage, "--request takes a JSON object");
+      if (options.csv && Number(request.size) > 0)
+        throw new Failure(EXIT.usage, "--csv prints buckets, not hits; leave out the size, or use --json");
       return withIndex(files, options, (index, signal) =>
         answer(index, { size: 0, ...request }, { ...options, signal }),
       );

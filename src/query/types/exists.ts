@@ -11,7 +11,7 @@ export function existsFilter(
   name: string,
   { field, mappings, space }: Pick<QueryContext, "field" | "mappings" | "space">,
 ): Filter {
-  const own = name.includes("*") ? undefined : field(name);
+  const own = name.includes("*") && !mappings.leaf(name) ? undefined : field(name);
   const fits = (inner: Field): boolean => fitsPattern(name, inner.name) || fitsPattern(`${name}.*`, inner.name);
   const fields = own ? [own] : [...mappings.all()].filter((inner) => inner.space === space && fits(inner));
   return anyOf(fields.map((each) => ({ kind: "exists", column: wholeColumn(each) })));

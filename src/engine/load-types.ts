@@ -9,6 +9,7 @@ import type { Field } from "../mapping/field.js";
 import { IndexMappings } from "../mapping/index-mappings.js";
 import type { MappingData } from "../mapping/parse-mappings.js";
 import { type LoadFile, type LoadJob, placed } from "./load-job.js";
+import { lossOf } from "./load-losses.js";
 import type { ReadPiece, Settled } from "./load-segments.js";
 
 /** What the whole input says of its columns. */
@@ -75,7 +76,9 @@ export async function settleTypes(files: readonly LoadFile[], job: LoadJob): Pro
     for (const [path, evidence] of file.evidence) {
       const field = after.leaf(path);
       const reading = readings.get(file)?.get(path);
-      const doubt = field && reading && doubtOf(field, reading, evidence);
+      if (!field || !reading) continue;
+      const doubt =
+        doubtOf(field, reading, evidence) ?? lossOf({ before: before.leaf(path), after: field }, evidence, job);
       if (doubt) throw new TermwiseError("parse_exception", (await placed(file, [doubt], job))[0]);
     }
   }

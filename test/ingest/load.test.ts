@@ -140,3 +140,24 @@ test("nested objects and text go through whole documents", async () => {
     1, 2,
   ]);
 });
+
+test.each([
+  ["10001", "00501", /line 2: "00501" in column "v" would change in a long/],
+  ["1.5", "9007199254740993", /line 2: "9007199254740993" in column "v" would change in a double/],
+  ["2024-01-01", "12", /line 2: "12" in column "v" would change in a date/],
+  ["9007199254740993", "1.5", /would round the field's integers past 2\^53/],
+])("after a load of %s, one of %s is refused", async (first, second, message) => {
+  const index = await newIndex();
+  await index.load(fileOf(`k,v\nx,${first}\n`));
+  const before = await contentOf(index, ["v"]);
+  await expect(index.load(fileOf(`k,v\nx,${second}\n`))).rejects.toThrow(message);
+  expect(await contentOf(index, ["v"])).toEqual(before);
+});
+
+test("a mapping lets a later load change its values", async () => {
+  const index = await newIndex();
+  await index.load(fileOf("k,v\nx,10001\n"));
+  await index.putMapping({ properties: { v: { type: "long" } } });
+  await index.load(fileOf("k,v\nx,00501\n"));
+  expect(await contentOf(index, ["v"])).toEqual({ v: { 501: 1, 10001: 1 } });
+});

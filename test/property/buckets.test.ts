@@ -4,6 +4,7 @@ import { either, options, several } from "../support/generators/choices.js";
 import { datasetOf } from "../support/generators/documents.js";
 import { CORE_FIELDS as FIELDS, numbersOf } from "../support/generators/fields.js";
 import {
+  autoDateHistogram,
   COARSE_DATES,
   dateHistogram,
   dateRange,
@@ -28,6 +29,7 @@ const everyBucket = either(
   ranges,
   histogram(FIELDS),
   dateHistogram(COARSE_DATES),
+  autoDateHistogram,
   multiTerms(FIELDS),
 );
 
@@ -47,6 +49,7 @@ describeAgreement("buckets", {
     histogram: amongTerms(histogram(FIELDS)),
     date_histogram: amongTerms(dateHistogram(COARSE_DATES)),
     "date_histogram in fine steps": requestOf(nest(dateHistogram(FINE_DATES), several(metric, 0, 1)), query),
+    auto_date_histogram: amongTerms(autoDateHistogram),
     "range and date_range": amongTerms(ranges),
     "filter and missing": amongTerms(single),
     "filters and adjacency_matrix": amongTerms(filterBuckets(query)),

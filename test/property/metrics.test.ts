@@ -2,7 +2,7 @@ import { describeAgreement } from "../support/agreement.js";
 import { either, merged, options, several, typed } from "../support/generators/choices.js";
 import { datasetOf } from "../support/generators/documents.js";
 import { CORE_FIELDS as FIELDS } from "../support/generators/fields.js";
-import { cardinality, formattedMetrics, spreadMetrics } from "../support/generators/metrics.js";
+import { cardinality, formattedMetrics, hdrMetrics, spreadMetrics } from "../support/generators/metrics.js";
 import { basicQueries } from "../support/generators/queries.js";
 import { terms } from "../support/generators/terms.js";
 import { leafOf, nest, requestOf, tree } from "../support/generators/trees.js";
@@ -25,6 +25,7 @@ describeAgreement("metrics", {
     "spreads, percentiles and weights": atAnyLevel(
       either(spreadMetrics(FIELDS), spreadMetrics(FIELDS), spreadMetrics(FIELDS), leafOf(sparseWeights)),
     ),
+    "hdr percentiles": atAnyLevel(hdrMetrics(FIELDS)),
     "format and meta": atAnyLevel(either(formattedMetrics(FIELDS), leafOf(withMeta))),
   },
 });

@@ -1,3 +1,4 @@
+import { autoDateHistogram } from "./auto-date-histogram.js";
 import { type Aggregator, Bucket, type Definition } from "./bucket.js";
 import { composite } from "./composite.js";
 import { type Corpus, readCorpus } from "./corpus.js";
@@ -25,6 +26,7 @@ const AGGREGATORS: Record<string, Aggregator> = {
   ...TERMS,
   significant_terms: significantTerms,
   ...HISTOGRAMS,
+  auto_date_histogram: autoDateHistogram,
   ...RANGES,
   ...FILTERS,
   composite,

@@ -1,6 +1,7 @@
 import type { Aggregator, Result, Scope } from "./bucket.js";
 import { exactSum } from "./exact.js";
 import { formatValue } from "./field-types.js";
+import { type HdrOptions, hdrHistogram, type Quantiles } from "./hdr.js";
 import { type SourceOptions, sourceOf } from "./source.js";
 import {
   ascending,
@@ -13,14 +14,14 @@ import {
   stats,
   summarise,
 } from "./statistics.js";
-import { distinct, Refusal, unsupported, type Value } from "./values.js";
+import { distinct, Refusal, type Value } from "./values.js";
 
 interface Options extends SourceOptions {
   sigma?: number;
   percents?: number[];
   values?: number[];
   keyed?: boolean;
-  hdr?: object;
+  hdr?: HdrOptions;
 }
 
 function percentile(sorted: number[], percent: number): number {
@@ -38,6 +39,12 @@ function percentileRank(sorted: number[], value: number): number {
   return (100 * (last + (value - sorted[last]) / (sorted[last + 1] - sorted[last]))) / (sorted.length - 1);
 }
 
+function quantilesOf(values: Numeric[], { hdr }: Options): Quantiles {
+  const sorted = ascending(values);
+  if (hdr) return hdrHistogram(sorted, hdr);
+  return { percentile: (percent) => percentile(sorted, percent), rank: (value) => percentileRank(sorted, value) };
+}
+
 function medianDeviation(values: Numeric[]): number {
   const median = percentile(ascending(values), 50);
   return percentile(ascending(values.map((value) => Math.abs(Number(value) - median))), 50);
@@ -47,7 +54,6 @@ function numeric(compute: (values: Numeric[], print: Printer, options: Options) 
   return (options: Options, scope) => {
     const source = sourceOf(scope.corpus, options, "double");
     if (source.field.type === "keyword" || source.field.type === "ip") throw new Refusal("a metric needs numbers");
-    if (options.hdr) unsupported("hdr");
     const values = scope.docs.flatMap(source.values) as Numeric[];
     return compute(values, source.formatted ? source.print : undefined, options);
   };
@@ -84,16 +90,15 @@ export const METRICS: Record<string, Aggregator> = {
   cardinality: (options: Options, scope) => singleValue(distinct(allValues(options, scope)).length),
   weighted_avg: weightedAvg,
   median_absolute_deviation: numeric((values, print) => singleValue(medianDeviation(values), print)),
-  percentiles: numeric((values, print, { percents = DEFAULT_PERCENTS, keyed }) => {
-    const sorted = ascending(values);
-    return distribution((percent) => percentile(sorted, percent), { keys: ascending(percents), keyed, print });
+  percentiles: numeric((values, print, options) => {
+    const { percents = DEFAULT_PERCENTS, keyed } = options;
+    return distribution(quantilesOf(values, options).percentile, { keys: ascending(percents), keyed, print });
   }),
-  percentile_ranks: numeric((values, _, options) => {
-    const [sorted, keys] = [ascending(values), ascending(options.values ?? [])];
-    return distribution((value) => percentileRank(sorted, value), {
-      keys,
+  percentile_ranks: numeric((values, _, options) =>
+    distribution(quantilesOf(values, options).rank, {
+      keys: ascending(options.values ?? []),
       keyed: options.keyed,
       print: printerOf(options),
-    });
-  }),
+    }),
+  ),
 };

@@ -55,11 +55,12 @@ export function histogram(
   });
 }
 
+/** Zones had odd offsets around 1970, so the oldest dates get fixed ones only. */
+const zonesFor = (spec: FieldSpec): string[] => (spec === DAY ? ZONES.filter((zone) => !zone.includes("/")) : ZONES);
+
 function dateInterval(spec: FieldSpec, intervals: { calendar: string[]; fixed: string[] }): Arbitrary {
-  // Zones had odd offsets around 1970, so the oldest dates get fixed ones only.
-  const zones = spec === DAY ? ZONES.filter((zone) => !zone.includes("/")) : ZONES;
   return merged(
-    options({ field: spec.name, time_zone: sometimes(pick(zones), 1) }),
+    options({ field: spec.name, time_zone: sometimes(pick(zonesFor(spec)), 1) }),
     either(
       options({ calendar_interval: pick(intervals.calendar) }),
       options({ fixed_interval: pick(intervals.fixed) }),
@@ -99,6 +100,15 @@ export function dateHistogram(
     .map(([steps, rest, free, bounded]) => ({ ...steps, ...rest, ...((steps.field === AT.name && bounded) || free) }));
   return options({ date_histogram: body });
 }
+
+export const autoDateHistogram: Arbitrary = forOneOf([AT, MONTH, DAY], (spec) =>
+  typed("auto_date_histogram", {
+    ...sourceOf(spec),
+    buckets: sometimes(pick([1, 2, 3, 7, 25]), 1),
+    minimum_interval: sometimes(pick(["second", "minute", "hour", "day", "month", "year"])),
+    time_zone: sometimes(pick(zonesFor(spec)), 1),
+  }),
+);
 
 /** Ranges over values that are in order. They may overlap, and no two are the same. */
 function rangeList(values: unknown[], ...others: Arbitrary[]): Arbitrary<Json[]> {

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { type Arbitrary, either, forOneOf, type Json, pick, several, sometimes, typed } from "./choices.js";
+import { type Arbitrary, either, forOneOf, type Json, options, pick, several, sometimes, typed } from "./choices.js";
 import { dyadicOf, type FieldSpec, numbersOf, ofKind, WEIGHT } from "./fields.js";
 import { leafOf, type Node } from "./trees.js";
 
@@ -62,6 +62,22 @@ export const spreadMetrics = (fields: FieldSpec[]): Arbitrary<Node> =>
   forOneOf(
     numbersOf(fields).filter((spec) => !spec.huge),
     spreadMetric,
+  );
+
+/** On the fields without negative values, which an HDR histogram cannot hold. */
+export const hdrMetrics = (fields: FieldSpec[]): Arbitrary<Node> =>
+  forOneOf(
+    numbersOf(fields).filter((spec) => spec.values.every((value) => Number(value) >= 0)),
+    (spec) => {
+      const hdr = options({ number_of_significant_value_digits: sometimes(pick([0, 1, 2, 3, 5]), 1) });
+      const common = { field: spec.name, missing: sometimes(pick([0, 3, 1000])), hdr, keyed: sometimes(fc.boolean()) };
+      const percents = sometimes(ascendingSet([0, 0.1, 33, 50, 99.9, 100]), 1);
+      const values = ascendingSet([0, 0.5, 1, 2, 2.25, 8, 30, 500]);
+      return either(
+        leafOf(typed("percentiles", { ...common, percents })),
+        leafOf(typed("percentile_ranks", { ...common, values, field: WEIGHT.name, hdr: {} })),
+      );
+    },
   );
 
 export const formattedMetrics = (fields: FieldSpec[]): Arbitrary<Node> =>

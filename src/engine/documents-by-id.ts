@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { SourceFilter } from "../hits/source-filter.js";
-import { GENERATED_PREFIX } from "../ingest/ids.js";
+import { GENERATED_PREFIX } from "../mapping/generated-id.js";
 import { asTerm } from "../ordinals/terms.js";
 import { findDocument } from "../search/find-document.js";
 import { IdLookup } from "../segment/deletes.js";

@@ -1,6 +1,6 @@
 // A document without an `_id` can be neither replaced nor deleted, and merges keep the order of documents. So its place
 // among those without one never changes, and makes an id that takes no storage.
-import { GENERATED_PREFIX as PREFIX } from "../ingest/ids.js";
+import { GENERATED_PREFIX as PREFIX } from "../mapping/generated-id.js";
 import { firstWhere } from "../memory/arrays.js";
 import { ID_COLUMN } from "../segment/chunk.js";
 import type { Segment } from "../segment/segment.js";

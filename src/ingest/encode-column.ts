@@ -1,5 +1,6 @@
 import { illegalArgument, quote, TermwiseError } from "../errors.js";
 import type { Field } from "../mapping/field.js";
+import { GENERATED_PREFIX } from "../mapping/generated-id.js";
 import { NONE } from "../memory/kernels.js";
 import type { Scalar } from "../schema.js";
 import { DOC_COUNT_COLUMN, ID_COLUMN, type RawNumbers, type RawTerms, ROOT_SPACE } from "../segment/chunk.js";
@@ -7,7 +8,7 @@ import { MAX_MILLIS } from "../values/calendar.js";
 import type { NumberValues, TextValues, Values, Want } from "./batch.js";
 import { NumberBuffer, TermBuffer } from "./column-buffers.js";
 import { MAX_TERM_LENGTH } from "./document-writer.js";
-import { GENERATED_PREFIX, idText, MAX_ID_LENGTH } from "./ids.js";
+import { idText, MAX_ID_LENGTH } from "./ids.js";
 import { asBuffer } from "./term-table.js";
 
 export type FieldColumn = RawTerms | RawNumbers;

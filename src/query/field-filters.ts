@@ -1,4 +1,3 @@
-import { refuseGenerated } from "../ingest/ids.js";
 import {
   type Field,
   isDate,
@@ -9,6 +8,7 @@ import {
   termBytes,
   UNSIGNED_BIAS,
 } from "../mapping/field.js";
+import { refuseGenerated } from "../mapping/generated-id.js";
 import { finiteNumber, nextDouble, sortableKey } from "../mapping/numbers.js";
 import { type FormatOptions, valueFormat } from "../mapping/value-format.js";
 import { termList } from "../scan/term-tests.js";

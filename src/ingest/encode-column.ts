@@ -1,5 +1,6 @@
 import { illegalArgument, quote, TermwiseError } from "../errors.js";
 import type { Field } from "../mapping/field.js";
+import { GENERATED_PREFIX } from "../mapping/generated-id.js";
 import { NONE } from "../memory/kernels.js";
 import type { Scalar } from "../schema.js";
 import { DOC_COUNT_COLUMN, ID_COLUMN, type RawNumbers, type RawTerms, ROOT_SPACE } from "../segment/chunk.js";
@@ -64,12 +65,15 @@ function present<Kind extends Uint32Array | Float64Array>(
   return { kept: kept.subarray(0, count) as Kind, docs: rows.subarray(0, count) };
 }
 
+const GENERATED_START = GENERATED_PREFIX.charCodeAt(0);
+
 function termsAsTheyAre({ bytes, offsets, codes }: TextValues, target: Target): FieldColumn | undefined {
   if (target.field.definition.type !== "keyword") return undefined;
-  const [least, most] = target.field.name === ID_COLUMN ? [1, MAX_ID_LENGTH] : [0, MAX_TERM_LENGTH];
+  const isId = target.field.name === ID_COLUMN;
+  const [least, most] = isId ? [1, MAX_ID_LENGTH] : [0, MAX_TERM_LENGTH];
   for (let code = 0; code + 1 < offsets.length; code++) {
     const length = offsets[code + 1] - offsets[code];
-    if (length < least || length > most) return undefined;
+    if (length < least || length > most || (isId && bytes[offsets[code]] === GENERATED_START)) return undefined;
   }
   const { kept, docs } = codes.includes(NONE) ? present(codes, target.docs) : { kept: codes, docs: target.docs };
   return { storage: "terms", space: ROOT_SPACE, docs, bytes, offsets, codes: kept };

@@ -1,4 +1,5 @@
 import { illegalArgument, quote } from "../errors.js";
+import { refuseGenerated } from "../mapping/generated-id.js";
 
 export const MAX_ID_LENGTH = 512;
 
@@ -8,5 +9,6 @@ export function idText(id: unknown): string {
   if (text === "" || text.length > MAX_ID_LENGTH) {
     throw illegalArgument(`an _id is a number or a string of 1 to ${MAX_ID_LENGTH} characters, not ${quote(id)}`);
   }
+  refuseGenerated(text);
   return text;
 }

@@ -20,6 +20,9 @@ const META_FIELDS: ReadonlyMap<string, Field> = new Map([
   ["_doc_count", createField("_doc_count", { type: "long", coerce: false }, "")],
 ]);
 
+/** Elasticsearch has values for these, so to take them for fields without any would give wrong answers. */
+const UNINDEXED_META: ReadonlySet<string> = new Set(["_index", "_routing", "_ignored", "_field_names"]);
+
 /** Options that decide what a stored value means, and so cannot change. */
 const FIXED_OPTIONS = ["format", "scaling_factor", "null_value"] as const;
 
@@ -60,16 +63,29 @@ export class IndexMappings {
   private fields: Map<string, Field> = new Map();
 
   private joinPath: string | undefined;
+  /** Where several indexes are searched as one, the mappings of each by its name. */
+  protected members: MappingData["members"];
 
   static of(data: MappingData): IndexMappings {
     const mappings = new IndexMappings();
     mappings.apply(data);
+    mappings.members = data.members;
     return mappings;
   }
 
   toData(): MappingData {
-    return { root: this.root, objects: [...this.objects], leaves: [...this.leaves] };
+    const { root, members } = this;
+    return { root, objects: [...this.objects], leaves: [...this.leaves], ...(members && { members }) };
   }
+
+  /** The mappings that one of the indexes of a search has for itself. */
+  ofIndex(name: string | undefined): IndexMappings {
+    const own = name === undefined ? undefined : this.members?.get(name);
+    return own ? IndexMappings.of(own) : this;
+  }
+
+  /** Throws if parents and children cannot be linked. */
+  checkLinks(_place: string): void {}
 
   /** Adds other mappings to these: all of them, or none if any conflicts. */
   merge(data: MappingData): void {
@@ -103,6 +119,10 @@ export class IndexMappings {
     if (unindexed)
       throw illegalArgument(`field ${quote(name)} is a ${unindexed}, which can be neither searched nor aggregated`);
     const field = this.fields.get(name) ?? META_FIELDS.get(name);
+    if (!field && UNINDEXED_META.has(name))
+      throw illegalArgument(
+        `${name} can be neither searched nor aggregated; put what you need in a field of each document`,
+      );
     if (field || !name.endsWith(KEYWORD_SUFFIX)) return field;
     const whole = this.fields.get(name.slice(0, -KEYWORD_SUFFIX.length));
     if (whole?.definition.type !== "keyword" || !whole.definition.inferred) return undefined;

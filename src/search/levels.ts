@@ -37,7 +37,7 @@ export function levelsFor(
   let ids = Math.max(1, table.parents);
   let free = table.atTop;
   const levels = specs.map((keys, index): Level => {
-    free &&= index < specs.length - 1 && ids * keys.size <= MAX_IDS;
+    free &&= specs.some((later, at) => at > index && later.size > 1) && ids * keys.size <= MAX_IDS;
     const level = free
       ? { keys, hashed: false }
       : levelFor(keys, { parents: ids, rows: table.rows, bitsPerCell: 32 }, tuning);

@@ -1,4 +1,5 @@
 import { illegalArgument } from "../../errors.js";
+import { nextDouble } from "../../mapping/numbers.js";
 import type { Address } from "../../memory/kernels.js";
 import type { Workspace } from "../../scan/workspace.js";
 import type { QuantilesSpec } from "../specs.js";
@@ -26,9 +27,9 @@ export class OrderStatistics {
     return outputs.map(({ of, at }) => {
       if (of === "deviation") return this.medianDeviation();
       if (!highest) return of === "rank" ? this.percentRank(at) : this.percentile(at);
-      if (of === "rank") return (this.neighbours(highest(at)).rank / this.count) * 100;
+      if (of === "rank") return (this.neighbours(highest(at, "edge")).rank / this.count) * 100;
       const value = this.nth(Math.max(1, Math.min(this.count, Math.floor((at / 100) * this.count + 0.5))) - 1);
-      return highest(value, at === 0);
+      return highest(value, at === 0 ? "bottom" : "top");
     });
   }
 
@@ -59,16 +60,18 @@ export class OrderStatistics {
    * An HDR histogram splits each power of two into equal steps, and answers with the top of a value's step, less its
    * finest unit, which is a step at the smallest value above 0. With 3 digits and a least value of 1, 51 is 51.0302734375.
    */
-  private hdrCeiling(digits: number): (value: number, bottom?: boolean) => number {
+  private hdrCeiling(digits: number): (value: number, end: "bottom" | "top" | "edge") => number {
     if (this.nth(0) < 0)
       throw illegalArgument(`hdr takes no negative value, and got ${this.nth(0)}; leave hdr out for exact percentiles`);
     const steps = 2 ** Math.ceil(Math.log2(2 * 10 ** digits)) / 2;
     const stepAt = (value: number): number => 2 ** Math.floor(Math.log2(value)) / steps;
     const unit = stepAt(this.neighbours(0).above);
-    return (value, bottom = false) => {
+    return (value, end) => {
       if (value <= 0 || unit === Infinity) return value;
       const step = Math.max(unit, stepAt(value));
-      return Math.floor(value / step) * step + (bottom ? 0 : step - unit);
+      const bottom = Math.floor(value / step) * step;
+      // A rank counts all that falls in the step, up to the last double before the next one.
+      return end === "edge" ? nextDouble(bottom + step, -1) : bottom + (end === "top" ? step - unit : 0);
     };
   }
 

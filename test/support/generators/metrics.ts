@@ -75,7 +75,7 @@ export const hdrMetrics = (fields: FieldSpec[]): Arbitrary<Node> =>
       const values = ascendingSet([0, 0.5, 1, 2, 2.25, 8, 30, 500]);
       return either(
         leafOf(typed("percentiles", { ...common, percents })),
-        leafOf(typed("percentile_ranks", { ...common, values, field: WEIGHT.name, hdr: {} })),
+        leafOf(typed("percentile_ranks", { ...common, values })),
       );
     },
   );

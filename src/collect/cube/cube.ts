@@ -4,6 +4,7 @@ import { Batcher, type DocRange, type Sink } from "../../scan/batch.js";
 import { columnOf, type Summary, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
 import { pieceKeyReader } from "../keys/interval-keys.js";
+import { EXTREMES, partsFor } from "../metrics/statistics.js";
 import { type Accumulate, CubeMetric, isSummable, type Shape } from "./cube-metric.js";
 import { type Dimension, dimensionsOf } from "./dimensions.js";
 import type { Needs } from "./needs.js";
@@ -85,7 +86,10 @@ export class Cube {
     { needs, counted, dimensions, size }: CubeOptions & { dimensions: Dimension[]; size: number },
   ) {
     const { kernels } = space;
-    const copies = 2 ** Math.floor(Math.log2(Math.min(COPIES, space.blockDocs, Math.max(1, MAX_COPIED_CELLS / size))));
+    // An extreme is seldom stored, so nothing waits for it.
+    const adds = !counted || needs.metrics.some(({ outputs }) => partsFor(outputs, false) & ~EXTREMES);
+    const room = adds ? Math.min(COPIES, space.blockDocs, MAX_COPIED_CELLS / size) : 1;
+    const copies = 2 ** Math.floor(Math.log2(Math.max(1, room)));
     this.space = space;
     this.visit = visit;
     this.needs = needs;
@@ -119,9 +123,10 @@ export class Cube {
     const { kernels, blockDocs, work } = this.space;
     const hits = bits ? kernels.countBits(bits, from, to) : to - from;
     work.documents += hits;
-    for (let first = from; first < to && hits > 0; first += blockDocs) {
+    if (hits === 0) return;
+    for (const { values, width } of this.prefetched) kernels.prefetch(values + from * width, (to - from) * width);
+    for (let first = from; first < to; first += blockDocs) {
       const count = Math.min(blockDocs, to - first);
-      for (const { values, width } of this.prefetched) kernels.prefetch(values + first * width, count * width);
       const ids = this.idsOf(hits < to - from ? bits : 0, first, count);
       for (const accumulate of this.accumulators) accumulate(ids, first, count);
     }

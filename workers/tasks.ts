@@ -7,15 +7,16 @@ import { applyDeletes } from "../src/segment/deletes.js";
 import { frequentWords } from "../src/segment/frequent-words.js";
 import { liveObjects } from "../src/segment/live-objects.js";
 import { mapOrdinals } from "../src/segment/map-task.js";
+import { buildPostings } from "../src/segment/postings.js";
 import { build, merge } from "../src/segment/segment-tasks.js";
+import { spellTerms } from "../src/segment/spell-terms.js";
 import { INGEST_TASKS } from "./ingest-tasks.js";
-import { SEARCH_TASKS } from "./search-tasks.js";
-import { STORE_TASKS } from "./store-tasks.js";
 
 /** All that a worker does. Inputs and outputs are plain data. */
 export const TASKS = {
   applyDeletes,
   build,
+  buildPostings,
   collect,
   fetch: fetchTask,
   frequentWords,
@@ -25,9 +26,8 @@ export const TASKS = {
   match,
   merge,
   reduce,
+  spellTerms,
   ...INGEST_TASKS,
-  ...SEARCH_TASKS,
-  ...STORE_TASKS,
 } satisfies Record<string, (input: never, host: Host) => unknown>;
 
 export type Tasks = typeof TASKS;

@@ -33,10 +33,9 @@ Exit codes: 64 usage, 65 bad data, 66 no such input, 70 internal, 74 input/outpu
 
 for (const add of [addTerms, addSearch, addFields, addIndex, addServe]) add(program);
 
-try {
-  await program.parseAsync();
-} catch (error) {
+// Not awaited: in the bundle, code that is loaded on demand imports this module, and would wait for it.
+program.parseAsync().catch((error) => {
   process.exitCode = reportFailure(error);
   // A stream that was being read would keep the process alive.
   if (process.argv.includes("-")) process.stdin.destroy();
-}
+});

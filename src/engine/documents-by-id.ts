@@ -1,10 +1,10 @@
-import { randomBytes } from "node:crypto";
 import type { SourceFilter } from "../hits/source-filter.js";
 import { GENERATED_PREFIX } from "../mapping/generated-id.js";
 import { asTerm } from "../ordinals/terms.js";
 import { findDocument } from "../search/find-document.js";
 import { IdLookup } from "../segment/deletes.js";
 import { hasBit, viewBits } from "../segment/live-docs.js";
+import { crypto } from "../values/libraries.js";
 import type { IndexCore } from "./index-core.js";
 import type { OwnedSegment } from "./segments.js";
 
@@ -19,7 +19,7 @@ export class DocumentsById {
   private readonly core: IndexCore;
   /** Whether each id that may not be in a segment yet exists. */
   private readonly recent: Map<string, boolean> = new Map();
-  private readonly idPrefix: string = randomBytes(9).toString("base64url");
+  private readonly idPrefix: string = crypto().randomBytes(9).toString("base64url");
   private lastId: number = 0;
   private lookups: { head: readonly OwnedSegment[]; has: ((id: Uint8Array) => boolean)[] } | undefined;
 

@@ -1,8 +1,8 @@
-import { randomUUID } from "node:crypto";
 import { type FileHandle, open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { illegalArgument, quote } from "../errors.js";
+import { crypto } from "../values/libraries.js";
 import { type InputFile, ioError } from "./input-file.js";
 
 const BLOCK_BYTES = 2 ** 20;
@@ -40,7 +40,7 @@ export class Spool {
     const failed = (error: unknown): never => {
       throw ioError(`${name}: its temporary copy in ${quote(tmpdir())}`, new Error((error as Error).message));
     };
-    const path = join(tmpdir(), `termwise-${randomUUID()}`);
+    const path = join(tmpdir(), `termwise-${crypto().randomUUID()}`);
     const handle = await open(path, "wx+", 0o600).catch(failed);
     this.handles.set(handle.fd, handle);
     await unlink(path).catch(failed);

@@ -1,7 +1,7 @@
-import { randomUUID } from "node:crypto";
+import { crypto } from "../values/libraries.js";
 
 // Node 20's JSON has no place for digits past 2^53, so they cross it as strings behind a mark that no data has.
-const MARK = `\u0000${randomUUID()}`;
+const MARK = `\u0000${crypto().randomUUID()}`;
 const QUOTED_MARK = JSON.stringify(MARK).slice(0, -1);
 const MARKED = new RegExp(`${QUOTED_MARK.replace("\\", "\\\\")}(-?\\d+)"`, "g");
 

@@ -1,8 +1,9 @@
 // The `_source` column has a line of text for each document, compressed in blocks. An empty line stands for none.
 // It is one array: the number of blocks, each block's first document and the end, each block's offset and the end, the blocks.
-import { deflateRawSync, inflateRawSync } from "node:zlib";
+
 import { TermwiseError } from "../errors.js";
 import { firstWhere } from "../memory/arrays.js";
+import { zlib } from "../values/libraries.js";
 import { type Chunk, type RawStored, ROOT_SPACE, SOURCE_COLUMN } from "./chunk.js";
 import type { ColumnHeader } from "./layout.js";
 import { hasBit } from "./live-docs.js";
@@ -18,11 +19,11 @@ const NO_LINE = new Uint8Array(0);
 
 function deflate(lines: readonly Uint8Array[]): Buffer {
   // The copy lets go of the larger buffer that zlib returns a slice of.
-  return Buffer.from(deflateRawSync(Buffer.concat(lines.flatMap((line) => [line, NEWLINE])), { level: 1 }));
+  return Buffer.from(zlib().deflateRawSync(Buffer.concat(lines.flatMap((line) => [line, NEWLINE])), { level: 1 }));
 }
 
 function inflate(block: Uint8Array): Buffer[] {
-  const text = inflateRawSync(block, { chunkSize: BLOCK_BYTES * 2 });
+  const text = zlib().inflateRawSync(block, { chunkSize: BLOCK_BYTES * 2 });
   const lines: Buffer[] = [];
   for (let start = 0, end = text.indexOf(10); end >= 0; start = end + 1, end = text.indexOf(10, start))
     lines.push(text.subarray(start, end));

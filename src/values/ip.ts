@@ -1,6 +1,5 @@
-import { isIPv6 } from "node:net";
 import { illegalArgument, quote } from "../errors.js";
-import { ipaddr } from "./libraries.js";
+import { ipaddr, net } from "./libraries.js";
 
 /** An IPv4 address is kept in the last four bytes of `::ffff:0:0`. */
 const IPV4_START = 12;
@@ -28,7 +27,7 @@ function readIpv4(text: string): Uint8Array | undefined {
 }
 
 function readIpv6(text: string): Uint8Array | undefined {
-  if (!isIPv6(text)) return undefined;
+  if (!net().isIPv6(text)) return undefined;
   // A scope such as "%eth0" is dropped. A dotted tail becomes hexadecimal, as ipaddr.js takes "::1.2.3.4" for IPv4.
   const address = text.replace(/%.*/, "").replace(/\d+\.[\d.]+$/, (tail) => {
     const [a, b, c, d] = tail.split(".").map(Number);

@@ -14,3 +14,6 @@ function lazy<T>(name: string): () => T {
 export const luxon = lazy<typeof import("luxon")>("luxon");
 export const ipaddr = lazy<typeof import("ipaddr.js")>("ipaddr.js");
 export const float16 = lazy<typeof import("@petamoriken/float16")>("@petamoriken/float16");
+export const crypto = lazy<typeof import("node:crypto")>("node:crypto");
+export const net = lazy<typeof import("node:net")>("node:net");
+export const zlib = lazy<typeof import("node:zlib")>("node:zlib");

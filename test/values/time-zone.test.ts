@@ -59,15 +59,15 @@ test("a skipped local time moves on, and a repeated one is the first", () => {
 });
 
 test("ISO dates at fixed offsets and IPv4 addresses load no library", () => {
-  const from = (name) => JSON.stringify(new URL(`../../dist/src/values/${name}.js`, import.meta.url).href);
+  const library = JSON.stringify(new URL("../../dist/src/index.js", import.meta.url).href);
   const script = `
     import { createRequire } from "node:module";
-    import { dateFormat, DEFAULT_DATE_FORMAT } from ${from("date-format")};
-    import { timeZone } from ${from("time-zone")};
-    import { formatIp, parseIp } from ${from("ip")};
-    const format = dateFormat(DEFAULT_DATE_FORMAT, timeZone("+01:00"));
-    format.formatMillis(format.parseMillis("2020-01-01T10Z", true));
-    formatIp(parseIp("10.0.0.1"));
-    console.log(JSON.stringify(Object.keys(createRequire(${from("ip")}).cache)));`;
+    import { Engine } from ${library};
+    const properties = { at: { type: "date" }, from: { type: "ip" } };
+    const index = await new Engine({ threads: 0 }).createIndex("a", { mappings: { properties } });
+    await index.add([{ at: "2020-01-01T10Z", from: "10.0.0.1" }]);
+    const days = { date_histogram: { field: "at", calendar_interval: "day", time_zone: "+01:00" } };
+    await index.search({ aggs: { days, from: { terms: { field: "from" } } } });
+    console.log(JSON.stringify(Object.keys(createRequire(${library}).cache)));`;
   expect(JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script]).toString())).toEqual([]);
 });

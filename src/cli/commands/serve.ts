@@ -3,7 +3,6 @@ import type { AddressInfo } from "node:net";
 import { type Command, Option } from "commander";
 import { Engine } from "../../engine/engine.js";
 import { quote } from "../../errors.js";
-import { isLoopback } from "../../server/guards.js";
 import { EXIT, Failure } from "../exit.js";
 import { addEngineOptions, count, repeated } from "../options.js";
 import { engineOptions, type SourceOptions } from "../source.js";
@@ -24,11 +23,12 @@ Examples:
   termwise serve --data ./data
   TERMWISE_API_KEY=secret termwise serve --host 0.0.0.0`;
 
-function checkOptions({ host, port, apiKey, basicAuth, insecure }: Options): void {
+async function checkOptions({ host, port, apiKey, basicAuth, insecure }: Options): Promise<void> {
   if (port > 65535) throw new Failure(EXIT.usage, "--port takes a number up to 65535");
   if (apiKey === "") throw new Failure(EXIT.usage, "the API key is empty");
   if (basicAuth !== undefined && !/^[^:]+:./.test(basicAuth))
     throw new Failure(EXIT.usage, "--basic-auth takes user:password");
+  const { isLoopback } = await import("../../server/guards.js");
   if (isLoopback(host) || insecure || (apiKey ?? basicAuth) !== undefined) return;
   throw new Failure(
     EXIT.usage,
@@ -55,7 +55,7 @@ function writePid(path: string): void {
 }
 
 async function serve(options: Options): Promise<void> {
-  checkOptions(options);
+  await checkOptions(options);
   const { host, port, data, pidfile } = options;
   const [{ Cluster }, { createServer }] = await Promise.all([
     import("../../server/cluster.js"),

@@ -10,6 +10,7 @@ import { mapOrdinals } from "../src/segment/map-task.js";
 import { buildPostings } from "../src/segment/postings.js";
 import { build, merge } from "../src/segment/segment-tasks.js";
 import { spellTerms } from "../src/segment/spell-terms.js";
+import { readBlock } from "../src/store/read-task.js";
 import { INGEST_TASKS } from "./ingest-tasks.js";
 
 /** All that a worker does. Inputs and outputs are plain data. */
@@ -25,6 +26,7 @@ export const TASKS = {
   mapOrdinals,
   match,
   merge,
+  readBlock,
   reduce,
   spellTerms,
   ...INGEST_TASKS,

@@ -1,9 +1,7 @@
-import { arenaOf } from "../memory/arena.js";
 import { wordsFor } from "../memory/kernels.js";
 import type { Runtime } from "../search/searchable.js";
 import type { Metadata, StoredSegment } from "../store/commit-point.js";
 import type { IndexFolder, SegmentBlocks } from "../store/index-folder.js";
-import { eachInParallel } from "../store/parallel.js";
 import { Mutex } from "./mutex.js";
 import { createSegment, type OwnedSegment, releaseSegment, retainSegment } from "./segments.js";
 
@@ -52,16 +50,17 @@ async function readSegment(
   folder: IndexFolder,
   { file, live }: StoredSegment,
 ): Promise<OwnedSegment> {
-  const { heap } = runtime;
+  const { pool, heap } = runtime;
   const owned = await createSegment(runtime, file.bytes, (into) =>
-    folder.read(file, "segment", { arena: arenaOf(heap.arenas, into.arena), owner: into.owner }),
+    pool.runToEnd("readBlock", { folder: folder.path, file, kind: "segment", into }),
   );
   folder.remember(owned.segment, file);
   if (!live) return owned;
   const { arena, maxDoc } = owned.segment;
   owned.liveLease = heap.lease();
   try {
-    owned.live = await folder.read(live, "live", { arena, owner: owned.liveLease.id });
+    const into = { arena: arena.id, owner: owned.liveLease.id };
+    owned.live = await pool.runToEnd("readBlock", { folder: folder.path, file: live, kind: "live", into });
     owned.liveCount = arena.kernels.countBits(owned.live, 0, maxDoc);
     folder.remember(owned.liveLease, live);
     return owned;
@@ -77,14 +76,10 @@ export async function readSegments(
   folder: IndexFolder,
   stored: readonly StoredSegment[],
 ): Promise<OwnedSegment[]> {
-  const segments: OwnedSegment[] = [];
-  try {
-    await eachInParallel([...stored.entries()], async ([index, each]) => {
-      segments[index] = await readSegment(runtime, folder, each);
-    });
-    return segments;
-  } catch (error) {
-    for (const owned of Object.values(segments)) releaseSegment(owned);
-    throw error;
-  }
+  const outcomes = await Promise.allSettled(stored.map((each) => readSegment(runtime, folder, each)));
+  const segments = outcomes.flatMap((outcome) => (outcome.status === "fulfilled" ? outcome.value : []));
+  const failure = outcomes.find((outcome) => outcome.status === "rejected");
+  if (!failure) return segments;
+  for (const owned of segments) releaseSegment(owned);
+  throw failure.reason;
 }

@@ -72,13 +72,12 @@ export class Engine {
       const open = this.indexes.get(name);
       if (open) return open;
       await this.checkExists(name, data);
+      this.runtime.pool.start();
       const folder = (data as DataFolder).index(name);
       const point = await folder.open();
       const mappings = IndexMappings.of(point.mappings as MappingData);
       const settings = parseSettings(point.settings);
       const segments = await readSegments(this.runtime, folder, point.segments);
-      // Reading needs no worker, and their start would take the cores from it.
-      this.runtime.pool.start();
       return this.register({ name, mappings, settings, folder, segments });
     });
   }

@@ -1,3 +1,4 @@
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { open } from "node:fs/promises";
 import type { XXHash, XXHashAPI } from "xxhash-wasm";
 import { TermwiseError } from "../errors.js";
@@ -81,36 +82,41 @@ function checkHeader(path: string, kind: FileKind, header: Buffer, fileBytes: nu
   throw corrupt(path, `it is ${fault}, with ${fileBytes} bytes in place of ${expected}`);
 }
 
-/** Reads a file's body into the room that `allocate` gives, and verifies it. */
+/** Reads a file's body into the room that `allocate` gives, and verifies it. It blocks its thread. */
 export async function readEnvelope<Body extends Uint8Array>(
   path: string,
   kind: FileKind,
   allocate: (bytes: number) => Body,
 ): Promise<{ body: Body; checksum: string }> {
   const hash = await newHash();
+  let descriptor: number | undefined;
   try {
-    const file = await open(path, "r");
-    try {
-      const fill = async <Bytes extends Uint8Array>(bytes: Bytes): Promise<Bytes> => {
-        for (let at = 0; at < bytes.length; ) {
-          const { bytesRead } = await file.read(bytes, at, bytes.length - at, null);
-          if (bytesRead === 0) throw corrupt(path, "it is truncated");
-          at += bytesRead;
-        }
-        return bytes;
-      };
-      const header = await fill(Buffer.alloc(HEADER_BYTES));
-      const body = allocate(checkHeader(path, kind, header, (await file.stat()).size));
-      hash.update(header);
-      for (let at = 0; at < body.length; at += PIECE_BYTES)
-        hash.update(await fill(body.subarray(at, at + PIECE_BYTES)));
-      const digest = digestOf(hash);
-      if (!digest.equals(await fill(Buffer.alloc(CHECKSUM_BYTES)))) throw corrupt(path, "its checksum does not match");
-      return { body, checksum: digest.toString("hex") };
-    } finally {
-      await file.close();
+    const file = openSync(path, "r");
+    descriptor = file;
+    const fill = <Bytes extends Uint8Array>(bytes: Bytes): Bytes => {
+      for (let at = 0; at < bytes.length; ) {
+        const count = readSync(file, bytes, at, bytes.length - at, null);
+        if (count === 0) throw corrupt(path, "it is truncated");
+        at += count;
+      }
+      return bytes;
+    };
+    const header = fill(Buffer.alloc(HEADER_BYTES));
+    const body = allocate(checkHeader(path, kind, header, fstatSync(file).size));
+    hash.update(header);
+    // In some virtual machines a fresh page faults once for the system and once for us, so only we write the body.
+    const buffer = Buffer.allocUnsafeSlow(Math.min(PIECE_BYTES, body.length));
+    for (let at = 0; at < body.length; at += PIECE_BYTES) {
+      const piece = fill(buffer.subarray(0, body.length - at));
+      hash.update(piece);
+      body.set(piece, at);
     }
+    const digest = digestOf(hash);
+    if (!digest.equals(fill(Buffer.alloc(CHECKSUM_BYTES)))) throw corrupt(path, "its checksum does not match");
+    return { body, checksum: digest.toString("hex") };
   } catch (error) {
     throw isMissing(error) ? corrupt(path, "it is missing") : storageError("read", path, error);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }

@@ -1,8 +1,5 @@
 import { readdir, rename } from "node:fs/promises";
 import { join } from "node:path";
-import type { Arena } from "../memory/arena.js";
-import type { Address } from "../memory/kernels.js";
-import { PADDING } from "../memory/scratch.js";
 import {
   COMMIT_FILE,
   type CommitPoint,
@@ -13,9 +10,8 @@ import {
   readCommitPoint,
   type StoredFile,
 } from "./commit-point.js";
-import { corrupt, discard, onDisk, syncFolder } from "./disk.js";
-import { type FileKind, readEnvelope, writeEnvelope } from "./envelope.js";
-import { eachInParallel } from "./parallel.js";
+import { discard, onDisk, syncFolder } from "./disk.js";
+import { writeEnvelope } from "./envelope.js";
 
 /** Bytes that never change. A later commit that has the same `key` keeps their file. */
 export interface Block {
@@ -27,6 +23,9 @@ export interface SegmentBlocks {
   segment: Block;
   live?: Block;
 }
+
+/** Half of libuv's threads, so that the host's own file calls do not wait behind our syncs. */
+const WRITERS = 2;
 
 /** One index's files. Its commit point is replaced in one rename, after all that it names is on the disk. */
 export class IndexFolder {
@@ -56,18 +55,6 @@ export class IndexFolder {
     await discard(join(this.path, NEXT_COMMIT_FILE));
     await this.keepOnly(point);
     return point;
-  }
-
-  /** Reads a file's body straight into an arena. */
-  async read(file: StoredFile, kind: FileKind, { arena, owner }: { arena: Arena; owner: number }): Promise<Address> {
-    const path = join(this.path, file.name);
-    const stranger = (): Error => corrupt(path, "it is not the file that was committed");
-    const { body, checksum } = await readEnvelope(path, kind, (bytes) => {
-      if (bytes !== file.bytes) throw stranger();
-      return arena.view(Uint8Array, arena.claim(owner, bytes + PADDING), bytes);
-    });
-    if (checksum !== file.checksum) throw stranger();
-    return body.byteOffset;
   }
 
   /** Notes that a block was read from a file. */
@@ -119,4 +106,15 @@ export class IndexFolder {
     for (const name of unused) this.names.delete(name);
     await eachInParallel(unused, (name) => discard(join(this.path, name)));
   }
+}
+
+/** Starts no more after a failure, and reports it only when those under way have ended. */
+async function eachInParallel<Item>(items: readonly Item[], action: (item: Item) => Promise<void>): Promise<void> {
+  const errors: unknown[] = [];
+  let next = 0;
+  const work = async (): Promise<void> => {
+    while (next < items.length && errors.length === 0) await action(items[next++]).catch((error) => errors.push(error));
+  };
+  await Promise.all(Array.from({ length: WRITERS }, work));
+  if (errors.length > 0) throw errors[0];
 }

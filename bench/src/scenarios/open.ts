@@ -44,7 +44,7 @@ async function withEngine<Value>(options: object, action: (engine: Engine) => Pr
 
 const answer = async (index: Index): Promise<object> => answerOf(await index.search(REQUEST));
 
-/** Both times start from a new engine. Both files are in the system's cache. */
+/** Both times start from a new engine, so both include starting the workers. Both files are in the system's cache. */
 export const open: Scenario = {
   name: "open",
   parts: [],

@@ -5,6 +5,7 @@ export interface Index {
   delete(ids: Iterable<string>): Promise<void>;
   refresh(): Promise<void>;
   commit(): Promise<void>;
+  forceMerge(options: { maxSegments: number }): Promise<void>;
   search(request: object, options?: { signal?: AbortSignal }): Promise<Response>;
   stats(): Promise<Stats>;
 }

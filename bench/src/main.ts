@@ -12,10 +12,11 @@ import { pruning } from "./scenarios/pruning.js";
 import { queries } from "./scenarios/queries.js";
 import type { Scenario, ScenarioResult } from "./scenarios/scenario.js";
 import { selective } from "./scenarios/selective.js";
+import { server } from "./scenarios/server.js";
 import { tenfold } from "./scenarios/tenfold.js";
 import { threads } from "./scenarios/threads.js";
 
-const SCENARIOS: Scenario[] = [queries, load, extend, open, threads, layout, selective, pruning, tenfold];
+const SCENARIOS: Scenario[] = [queries, load, extend, open, threads, layout, selective, pruning, server, tenfold];
 
 const namesOf = ({ name, parts }: Scenario): string[] => [name, ...parts];
 

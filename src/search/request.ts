@@ -1,8 +1,12 @@
 import * as v from "valibot";
 import { pageOptions } from "../aggregations/hits/hit-page.js";
 import { at } from "../errors.js";
-import { check, flag, integer, list, options, scalar, text } from "../schema.js";
+import { anyObject, check, flag, integer, list, options, type Schema, scalar, text } from "../schema.js";
 import { parseDuration } from "../values/duration.js";
+
+function emptyOnly(reason: string): Schema<Record<string, unknown> | undefined> {
+  return v.optional(v.pipe(anyObject, v.maxEntries(0, `${reason}, so this has to be empty`)));
+}
 
 const schema = options({
   query: v.optional(v.unknown()),
@@ -14,6 +18,10 @@ const schema = options({
   timeout: v.optional(text),
   track_total_hits: v.optional(v.union([flag, integer(-1)], "expected true, false or a number")),
   profile: v.optional(flag),
+  // Dashboards send these even when they ask for nothing.
+  script_fields: emptyOnly("scripts cannot make fields"),
+  runtime_mappings: emptyOnly("there are no runtime fields"),
+  version: v.optional(v.literal(false, "documents have no versions")),
 });
 
 /** Set to true on a body, it makes the integers past 2^53 in hits bigints, for a caller that prints exact digits. */

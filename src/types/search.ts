@@ -17,6 +17,10 @@ export interface SearchRequest extends HasAggregations, HitOptions {
   track_total_hits?: boolean | number;
   /** Adds `profile`, which tells how the search ran. */
   profile?: boolean;
+  /** These three are accepted only where they ask for nothing. */
+  script_fields?: Record<string, never>;
+  runtime_mappings?: Record<string, never>;
+  version?: false;
 }
 
 interface ResponseFields {

@@ -85,3 +85,14 @@ test.each([
   expect(error).toBeInstanceOf(TermwiseError);
   expect([error.status, error.message]).toEqual([400, expect.stringContaining(message)]);
 });
+
+test("a dashboard's empty options are accepted, and refused once they ask for something", async () => {
+  const engine = new Engine({ threads: 0 });
+  const index = await engine.createIndex("a");
+  await index.add([{ n: 1 }]);
+  const { hits } = await index.search({ script_fields: {}, runtime_mappings: {}, version: false });
+  expect(hits.total.value).toBe(1);
+  await expect(index.search({ runtime_mappings: { a: {} } })).rejects.toThrow(/runtime_mappings.*no runtime fields/);
+  await expect(index.search({ version: true })).rejects.toThrow(/version.*no versions/);
+  await engine.close();
+});

@@ -1,6 +1,4 @@
-import { once } from "node:events";
-import { Agent, type IncomingMessage, request } from "node:http";
-import { json } from "node:stream/consumers";
+import { httpCaller } from "../http.js";
 import type { Response } from "../library.js";
 import type { Target } from "./target.js";
 
@@ -8,19 +6,8 @@ const BULK_DOCUMENTS = 5000;
 
 /** An index in a `termwise serve` on this machine. */
 export function httpTarget(url: URL): Target {
-  const agent = new Agent({ keepAlive: true });
+  const { call, close } = httpCaller(url);
   const index = `/load-${process.pid}-${Date.now()}`;
-  const key = process.env.TERMWISE_API_KEY;
-  const headers = { "content-type": "application/json", ...(key && { authorization: `ApiKey ${key}` }) };
-
-  async function call<Answer>(method: string, path: string, body?: string): Promise<Answer> {
-    const [response] = (await once(request(url, { method, path, agent, headers }).end(body), "response")) as [
-      IncomingMessage,
-    ];
-    const answer = (await json(response)) as Answer & { error?: { reason: string } };
-    if (answer.error) throw Object.assign(new Error(answer.error.reason), { status: response.statusCode });
-    return answer;
-  }
 
   async function bulk(lines: string[]): Promise<void> {
     const { items } = await call<{ items: { index: { status: number; error?: { reason: string } } }[] }>(
@@ -63,7 +50,7 @@ export function httpTarget(url: URL): Target {
     },
     async close() {
       if (created) await call("DELETE", index);
-      agent.destroy();
+      close();
     },
   };
 }

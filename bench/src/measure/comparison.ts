@@ -5,7 +5,7 @@ import type { Question } from "../workloads/workload.js";
 import { type Timing, timeInterleaved, warmUp } from "./timing.js";
 
 export interface Variant {
-  index: Index;
+  index: Pick<Index, "search">;
   question: Question;
   /** From the plain count. */
   expected: Row[];

@@ -1,4 +1,5 @@
 // One workload: check every contender's answer, pick each peer's fastest form, then time them together.
+import { deserialize, serialize } from "node:v8";
 import type { Tables } from "../data/tables.js";
 import type { LoadedIndex } from "../indexing.js";
 import type { Response } from "../library.js";
@@ -66,21 +67,30 @@ export async function contest(workload: Workload, contenders: Contenders, timeMs
     try {
       const first = await timeOnce(run);
       const firstMs = first.ms;
-      // A warm query may take another path than the first, so both are checked.
-      for (const response of [first.value, await run()]) check(rowsOfResponse(response, workload.rows));
+      check(rowsOfResponse(first.value, workload.rows));
       entrants.push({ run, record: (timing) => Object.assign(outcome, { termwise: { ...timing, firstMs } }) });
     } catch (error) {
       fail("termwise", error);
     }
   }
 
-  // No contender should pay for collecting the rows that were compared.
+  // Packed away, so that no contender pays for collecting the rows that were compared.
+  const packed = serialize(expected);
   expected = undefined;
   globalThis.gc?.();
   const runs = entrants.map(({ run }) => run);
   await warmUp(runs, timeMs);
   const timings = await timeInterleaved(runs, timeMs);
   for (const [i, { record }] of entrants.entries()) record(timings[i]);
+  if (!outcome.termwise) return outcome;
+  // A warm query may take another path than the first.
+  try {
+    expected = deserialize(packed);
+    check(rowsOfResponse((await runs[runs.length - 1]()) as Response, workload.rows));
+  } catch (error) {
+    fail("termwise, when warm", error);
+    outcome.termwise = undefined;
+  }
   return outcome;
 }
 

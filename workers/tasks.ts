@@ -5,6 +5,7 @@ import { match } from "../src/query/match-task.js";
 import type { Host } from "../src/scan/lane.js";
 import { applyDeletes } from "../src/segment/deletes.js";
 import { frequentWords } from "../src/segment/frequent-words.js";
+import { countLive } from "../src/segment/live-counts.js";
 import { liveObjects } from "../src/segment/live-objects.js";
 import { mapOrdinals } from "../src/segment/map-task.js";
 import { buildPostings } from "../src/segment/postings.js";
@@ -19,6 +20,7 @@ export const TASKS = {
   build,
   buildPostings,
   collect,
+  countLive,
   fetch: fetchTask,
   frequentWords,
   idle: (_input: undefined, _host: Host): void => {},

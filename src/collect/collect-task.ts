@@ -1,6 +1,8 @@
+import { sumOf } from "../memory/arrays.js";
 import { Batcher, type Sink } from "../scan/batch.js";
 import { type Host, type Lane, type LaneJob, type Turn, takeTurn } from "../scan/lane.js";
 import type { Visit, Workspace } from "../scan/workspace.js";
+import type { Prospect } from "./cube/cubes.js";
 import { readerFor } from "./keys/readers.js";
 import { Router } from "./router.js";
 import { RowSaver, savedBatch } from "./saved-rows.js";
@@ -28,7 +30,7 @@ export interface CollectJob {
   before: Collected | undefined;
 }
 
-type OpenStep = (visit: Visit, left: number) => RangeWork;
+type OpenStep = (visit: Visit, prospect: Prospect) => RangeWork;
 
 function fanOut(sinks: readonly Sink[]): Sink {
   if (sinks.length === 1) return sinks[0];
@@ -51,8 +53,8 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
     const saver = step.save ? new RowSaver(space, job.saveOwner, job.before?.saved[savers.length]) : undefined;
     if (saver) savers.push(saver);
     const inner = step.steps.map(build);
-    return (visit) => {
-      const sinks = [saver?.open(visit), ...inner.map((open) => open(visit, 1).sink)];
+    return (visit, prospect) => {
+      const sinks = [saver?.open(visit), ...inner.map((open) => open(visit, prospect).sink)];
       return { sink: router.open(visit, fanOut(sinks.filter((sink) => sink !== undefined))) };
     };
   };
@@ -60,6 +62,7 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
   const steps = job.steps.map(build);
   const batcher = new Batcher(space);
   const docSet = job.docSet === undefined ? undefined : space.scope.docSets[job.docSet];
+  const all = sumOf(job.rows, (rows) => rows) / job.lane.count;
   let current = -1;
   let works: RangeWork[] = [];
   let sink: Sink | undefined;
@@ -68,8 +71,9 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
     if (index !== current) {
       current = index;
       const segment = space.segment(index);
-      const left = docSet ? 1 - from / segment.size(docSet.space) : 1;
-      works = steps.map((open) => open({ index, segment, rows: job.rows[index] }, left));
+      const rows = job.rows[index];
+      const prospect = { segment: docSet ? rows * (1 - from / segment.size(docSet.space)) : rows, all };
+      works = steps.map((open) => open({ index, segment, rows }, prospect));
       const sinks = works.flatMap((work) => work.sink ?? []);
       sink = sinks.length > 0 ? fanOut(sinks) : undefined;
     }

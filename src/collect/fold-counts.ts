@@ -18,11 +18,17 @@ interface Cells {
   count: number;
 }
 
+/**
+ * For each segment all of whose live documents are hits, the counts that stand in for counting them; 0 for the others.
+ * They are an address in its arena, or LESS_DELETED: its dictionary's, less what the lanes count of deleted documents.
+ */
+export type StoredCounts = Uint32Array;
+export const LESS_DELETED = 1;
+
 /** What is known in segment ordinals. */
 export interface SegmentSources {
-  /** The segments all of whose live documents are hits, so that their dictionaries already hold the counts. */
-  stored: readonly number[];
-  /** What the lanes counted: the hits, or for those segments, the deleted documents. */
+  stored: StoredCounts;
+  /** What the lanes counted: the hits, or the deleted documents. */
   locals: readonly LocalCounts[];
 }
 
@@ -33,19 +39,24 @@ export function foldSegmentCounts(
   { stored, locals }: SegmentSources,
 ): void {
   const { kernels } = space;
-  if (stored.length + locals.length === 0) return;
+  const counted = Array.from(stored, (): Address[] => []);
+  for (const local of locals) counted[local.segment].push(local.counts.address);
+  const indexes = [...stored.keys()].filter((index) => stored[index] !== 0 || counted[index].length > 0);
+  if (indexes.length === 0) return;
   const { valueCount } = space.scope.maps[keys.map];
   const aligned = first % 64 === 0 && (count % 64 === 0 || first + count === valueCount) && first + count <= valueCount;
-  const sources = [...new Set([...stored, ...locals.map(({ segment }) => segment)])].map((index) => {
+  const sources = indexes.map((index) => {
     const { arena, columns } = space.segment(index);
     const { size, countWidth: width, counts: own } = (columns.get(keys.column) as Column).dictionary;
     const part = space.scope.maps[keys.map].parts[index];
     const here = (address: Address, bytes: number): Address =>
       arena === space.arena || !address ? address : space.scratch.copy(arena.bytes(address, bytes));
     const deltas = here(part.deltas, part.deltaWords * 4);
-    const subtract = stored.includes(index);
-    const counted = locals.filter(({ segment }) => segment === index).map((local) => local.counts.address + width);
-    const [base, ...others] = subtract ? [here(own, size * width), ...counted] : counted;
+    const subtract = stored[index] !== 0;
+    const lanes = counted[index].map((address) => address + width);
+    const [base, ...others] = subtract
+      ? [here(stored[index] === LESS_DELETED ? own : stored[index], size * width), ...lanes]
+      : lanes;
     const members = aligned && width <= 2 ? here(part.members, wordsFor(valueCount) * 8) : 0;
     return { deltas, members, size, width, base, others, subtract, next: kernels.ceilOrd(deltas, size, first) };
   });

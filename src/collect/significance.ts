@@ -4,7 +4,7 @@ import type { Slab } from "../memory/scratch.js";
 import type { Workspace } from "../scan/workspace.js";
 import { BucketTable, type LevelState } from "./bucket-table.js";
 import { localState, type Partial } from "./collector.js";
-import { foldSegmentCounts } from "./fold-counts.js";
+import { foldSegmentCounts, type StoredCounts } from "./fold-counts.js";
 import { type Heuristic, scoreFor } from "./heuristics.js";
 import type { Counts } from "./results.js";
 import { isWide, type Level, type TermKeys } from "./specs.js";
@@ -12,7 +12,7 @@ import type { TopState } from "./top-collector.js";
 
 /** Each term's count in the background: from counting it, or, for a few terms, from the dictionaries one by one. */
 export type Background =
-  | { from: "partials"; level: Level; partials: Partial<TopState>[]; stored: number[] }
+  | { from: "partials"; level: Level; partials: Partial<TopState>[]; stored: StoredCounts }
   | { from: "dictionaries"; keys: TermKeys };
 
 export interface Significance {
@@ -58,7 +58,7 @@ function fromPartials(space: Workspace, { level, partials, stored }: Counted): A
     collector ? [collector as { table: LevelState[]; counts: Slab }] : [],
   );
   const locals = lanes.flatMap((lane) => lane.locals);
-  if (stored.length + locals.length > 0) {
+  if (locals.length > 0 || stored.some(Boolean)) {
     const count = level.keys.size;
     const counts = { address: space.scratch.filled(count * 4), bytes: count * 4 };
     foldSegmentCounts(

@@ -4,7 +4,8 @@ import type { Visit, Workspace } from "../scan/workspace.js";
 import type { BucketCollector } from "./bucket-collector.js";
 import type { Collector } from "./collector.js";
 import { collectorFor } from "./collectors.js";
-import { Cubes } from "./cube/cubes.js";
+import { Cubes, type Prospect } from "./cube/cubes.js";
+import { LESS_DELETED, type StoredCounts } from "./fold-counts.js";
 import { KeyLister, type KeyPage } from "./grouped-counts.js";
 import { type CountRange, countsInPlace, type LocalCounts, SegmentCounts } from "./segment-counts.js";
 import type { BucketsSpec, CollectorSpec } from "./specs.js";
@@ -15,8 +16,7 @@ export interface Top {
   parents: number;
   /** Whether its rows are a set of documents, each once. */
   overSet: boolean;
-  /** The segments whose stored counts stand in for counting. The merge adds them. */
-  stored: number[];
+  stored: StoredCounts;
   /** Whether to count parent by parent. */
   byParent: boolean;
 }
@@ -36,8 +36,7 @@ export interface TopState {
 }
 
 export interface TopCollector {
-  /** `left` is the share of the segment that no lane has taken yet. */
-  open(visit: Visit, left: number): RangeWork;
+  open(visit: Visit, prospect: Prospect): RangeWork;
   partial(): { state: TopState; weight: number };
 }
 
@@ -69,20 +68,18 @@ export function topCollector(
   const inPlace = new SegmentCounts(space, state.locals);
 
   const openSink = (visit: Visit): Sink =>
-    stored.includes(visit.index)
-      ? (reserved() as BucketCollector).open(visit, { counted: true })
-      : reserved().open(visit);
+    stored[visit.index] ? (reserved() as BucketCollector).open(visit, { counted: true }) : reserved().open(visit);
   const cubes = overSet ? new Cubes(space, spec, openSink) : undefined;
 
-  const open = (visit: Visit, left: number): RangeWork => {
-    const isStored = stored.includes(visit.index);
+  const open = (visit: Visit, prospect: Prospect): RangeWork => {
+    const isStored = stored[visit.index] !== 0;
     if (keys?.kind === "terms" && isStored) {
       const live = space.scope.live[visit.index];
-      const countDeleted = live ? inPlace.openTerms(visit, keys, true) : undefined;
+      const countDeleted = stored[visit.index] === LESS_DELETED ? inPlace.openTerms(visit, keys, true) : undefined;
       return { range: countDeleted && ((range) => countDeleted({ ...range, bits: live, wanted: false })) };
     }
     const range =
-      cubes?.open(visit, { left, isStored }) ??
+      cubes?.open(visit, prospect, isStored) ??
       (keys?.kind === "numbers"
         ? inPlace.openNumbers(visit, keys, (reserved() as BucketCollector).state.counts.address)
         : keys?.kind === "terms" && inPlace.openTerms(visit, keys, false));

@@ -1,4 +1,3 @@
-import type { Lease } from "../memory/heap.js";
 import type { Address } from "../memory/kernels.js";
 import { PADDING } from "../memory/scratch.js";
 import type { LiveSegment, Runtime } from "../search/searchable.js";
@@ -6,10 +5,7 @@ import { Segment } from "../segment/segment.js";
 import type { Destination } from "../segment/segment-tasks.js";
 
 /** A segment with the leases of its bytes and of its live documents. Whoever has one of these holds both. */
-export interface OwnedSegment extends LiveSegment {
-  lease: Lease;
-  liveLease?: Lease;
-}
+export type OwnedSegment = LiveSegment;
 
 export function retainSegment(owned: OwnedSegment): OwnedSegment {
   owned.lease.retain();

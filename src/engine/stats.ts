@@ -1,6 +1,6 @@
 import { WHOLE_TEXT_PREFIX } from "../mapping/field.js";
 import { sumOf } from "../memory/arrays.js";
-import { postingsSize } from "../search/survivor-rows.js";
+import { derivedBytes } from "../search/derived.js";
 import type { Snapshot } from "./snapshot.js";
 
 export interface OrdinalsStats {
@@ -36,7 +36,8 @@ export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBy
       extended,
     },
   ]);
-  const postings = sumOf(segments, ({ segment }) => postingsSize(segment));
+  const postings = sumOf(segments, ({ lease }) => derivedBytes(lease));
+  const liveCounts = sumOf(segments, ({ liveLease }) => derivedBytes(liveLease));
   return {
     docs: { count, deleted: sumOf(segments, ({ segment }) => segment.maxDoc) - count },
     segments: {
@@ -47,7 +48,7 @@ export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBy
       ),
     },
     fielddata: {
-      memory_size_in_bytes: sumOf(maps, ([, map]) => map.memory_size_in_bytes) + postings,
+      memory_size_in_bytes: sumOf(maps, ([, map]) => map.memory_size_in_bytes) + postings + liveCounts,
       postings: { memory_size_in_bytes: postings },
       global_ordinals: {
         build_time_in_millis: sumOf(maps, ([, map]) => map.build_time_in_millis),

@@ -17,7 +17,7 @@ export interface SetRequest {
 }
 
 /** A vector comparison goes through this many bytes in the time that collecting takes for one value. */
-const BYTES_PER_VALUE = 128;
+const BYTES_PER_VALUE = 256;
 /** What opening a segment costs, in those terms. */
 const SEGMENT_BYTES = 32_768;
 

@@ -14,7 +14,10 @@ const SCRIPT_WEIGHT = 16;
 function weightOf({ top: { spec, parents, stored }, scope }: Job, found: number): number {
   if (spec.kind !== "buckets") return found;
   const { zeros, limit, order } = spec.selection;
-  const terms = sumOf(stored, (segment) => scope.maps[(spec.levels[0].keys as TermKeys).map].parts[segment].size);
+  const terms = sumOf(
+    stored.keys(),
+    (segment) => stored[segment] && scope.maps[(spec.levels[0].keys as TermKeys).map].parts[segment].size,
+  );
   const empty = zeros ? parents * Math.min(limit, zeros.keys.length) * SCRIPT_WEIGHT : 0;
   return (found + terms) * (order.some(({ by }) => by === "score" || by === "script") ? SCRIPT_WEIGHT : 1) + empty;
 }

@@ -1,5 +1,6 @@
 import type { Aggregation, BucketPlan, Parents } from "../aggregations/definition.js";
 import { type Collected, collect, type Step } from "../collect/collect-task.js";
+import { LESS_DELETED } from "../collect/fold-counts.js";
 import type { Result } from "../collect/results.js";
 import { hasChildren, type Top } from "../collect/top-collector.js";
 import { sumOf } from "../memory/arrays.js";
@@ -30,6 +31,9 @@ export interface Progress {
 
 /** Saving a row costs about as much as routing this many values again. */
 const VALUES_PER_SAVED_ROW = 4;
+
+/** Finding the few documents in a range of a set costs about as much as collecting this many values. */
+const VALUES_PER_RANGE = 64;
 
 /** One pass over one input, which collects some aggregations whose parents are final, then merges and prunes them. */
 export class Round {
@@ -119,10 +123,9 @@ export class Round {
 
   /** Whether a segment's documents have to be visited at all. */
   private needsVisit(segment: number): boolean {
-    const hasDeletes = this.progress.scope.live[segment] !== 0;
-    return [...this.collecting.values()].some(
-      ({ spec, stored }) => hasDeletes || hasChildren(spec) || !stored.includes(segment),
-    );
+    for (const { spec, stored } of this.collecting.values())
+      if (hasChildren(spec) || stored[segment] === 0 || stored[segment] === LESS_DELETED) return true;
+    return false;
   }
 
   private async collect(steps: Step[], owner: number): Promise<{ arena: number; result: Collected }[]> {
@@ -144,8 +147,7 @@ export class Round {
     const maxLanes = Math.max(2, Math.floor((values * 8) / sumOf(this.planned.values(), ({ bytes }) => bytes + 1)));
     const job = { docSet: input.below ? undefined : input.docSet, rows, steps, saveOwner: execution.lease.id };
     const inline =
-      !set &&
-      values <= execution.runtime.tuning.inlineValues &&
+      values + (set ? (units.length / UNIT_WORDS) * VALUES_PER_RANGE : 0) <= execution.runtime.tuning.inlineValues &&
       [...this.planned.values()].every(({ testsTerms }) => !testsTerms);
     const host = { arenas: execution.runtime.heap.arenas, shouldYield: () => false };
     work.strategy = inline ? "main thread" : "workers";

@@ -20,6 +20,7 @@ export interface LiveSegment {
   lease: Lease;
   /** Its bitset of live documents, or 0 when none is deleted. */
   live: Address;
+  liveLease?: Lease;
   liveCount: number;
   /** Its index, where one search reads several. The segments of each lie side by side. */
   indexName?: string;

@@ -7,62 +7,27 @@ import type { DocSet, SearchScope } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
 import { hasBit, viewBits } from "../segment/live-docs.js";
 import { postingsBytes, postingsReader } from "../segment/postings.js";
-import type { Column, Segment } from "../segment/segment.js";
+import type { Column } from "../segment/segment.js";
+import { derived } from "./derived.js";
 import type { Execution } from "./execution.js";
 import type { LiveSegment } from "./searchable.js";
 
 /** The most documents and look-ups to go through on the main thread. */
 const MAX_ROWS = 16384;
 const MAX_LOOKUPS = 2048;
-/** Postings are built only while the memory in use is under this share of the limit. */
-const MEMORY_SHARE = 0.5;
 
-/** A column's postings in one segment, or how often they would have served. They live and die with the segment. */
-interface Entry {
-  wanted: number;
-  building: boolean;
-  address: Address;
-}
-
-const entries: WeakMap<Segment, Map<string, Entry>> = new WeakMap();
-
-function entryOf(segment: Segment, column: string): Entry {
-  const own = entries.get(segment) ?? new Map<string, Entry>();
-  const entry = own.get(column) ?? { wanted: 0, building: false, address: 0 };
-  entries.set(segment, own.set(column, entry));
-  return entry;
-}
-
-/** The bytes of the postings that a segment has by now. */
-export function postingsSize(segment: Segment): number {
-  return sumOf(entries.get(segment) ?? [], ([name, { address }]) =>
-    address ? postingsBytes(segment.columns.get(name) as Column) : 0,
-  );
-}
-
-/** Builds postings in the background. If that fails, searches go on scanning. */
-function startBuild({ runtime: { heap, pool } }: Execution, { segment, lease }: LiveSegment, column: string): void {
-  const entry = entryOf(segment, column);
-  const bytes = postingsBytes(segment.columns.get(column) as Column);
-  if (entry.address || entry.building || heap.budget.usedBytes + bytes > heap.budget.limitBytes * MEMORY_SHARE) return;
-  entry.building = true;
-  lease.retain();
-  pool
-    .runToEnd("buildPostings", { segment: segment.ref, column, owner: lease.id })
-    .then(
-      (address) => Object.assign(entry, { address }),
-      () => {},
-    )
-    .finally(() => {
-      entry.building = false;
-      lease.release();
-    });
+function postingsOf({ runtime }: Execution, { segment, lease }: LiveSegment, column: string): Address {
+  return derived(runtime, {
+    leases: [lease],
+    name: `postings of ${column}`,
+    bytes: postingsBytes(segment.columns.get(column) as Column),
+    build: (pool) => pool.runToEnd("buildPostings", { segment: segment.ref, column, owner: lease.id }),
+  });
 }
 
 /**
  * The rows of a top-level `terms` whose survivors have few documents, read from postings so that no column is scanned
- * for them. Undefined where that does not apply, or while the postings are not there: a column gets them once several
- * searches could have used them.
+ * for them. Undefined where that does not apply, or while the postings are not there.
  */
 export function survivorRows(
   execution: Execution,
@@ -70,7 +35,7 @@ export function survivorRows(
   { plan, result }: Aggregation,
   hits: DocSet,
 ): number[] | undefined {
-  const { postingsValues, postingsAfter } = execution.runtime.tuning;
+  const { postingsValues } = execution.runtime.tuning;
   const [keys, other] = (plan as BucketPlan).sources.map((source) => source.spec());
   if (other || keys.kind !== "terms" || keys.missing || hits.space !== ROOT_SPACE) return undefined;
   const { parts } = scope.maps[keys.map];
@@ -88,18 +53,14 @@ export function survivorRows(
   const isLarge = sumOf(sources, ([, source]) => columnOf(source).valueCount) / docsPerHit >= postingsValues;
   if (!isFew || !isLarge || sources.some(([index]) => parts[index].subset)) return undefined;
 
-  const known = sources.map(([, { segment }]) => entryOf(segment, keys.column));
-  if (known.some(({ address }) => !address)) {
-    if (Math.max(...known.map((entry) => ++entry.wanted)) >= postingsAfter)
-      for (const [, source] of sources) startBuild(execution, source, keys.column);
-    return undefined;
-  }
+  const postings = sources.map(([, source]) => postingsOf(execution, source, keys.column));
+  if (postings.includes(0)) return undefined;
 
   const units: number[] = [];
   let visited = 0;
   for (const [i, [index, source]] of sources.entries()) {
     const { segment } = source;
-    const docsOf = postingsReader(segment, columnOf(source), known[i].address);
+    const docsOf = postingsReader(segment, columnOf(source), postings[i]);
     const bits = viewBits(segment, hits.bits[index]);
     const rows = { docs: [] as number[], parents: [] as number[] };
     for (let row = 0; row < survivors.length; row++) {

@@ -12,9 +12,10 @@ export interface Tuning {
   foldRows: number;
   /** A later round of at most this many values runs on the main thread, which costs less than posting it. */
   inlineValues: number;
-  /** A column gets postings when they would spare a scan of this many values, once this many searches have wanted them. */
+  /** A column gets postings when they would spare a scan of this many values. */
   postingsValues: number;
-  postingsAfter: number;
+  /** Postings, and the counts of live documents, are built once this many searches have wanted them. */
+  deriveAfter: number;
   storedCounts: boolean;
   multiValued: boolean;
   table?: "dense" | "hashed";
@@ -30,7 +31,7 @@ export const DEFAULT_TUNING: Tuning = {
   foldRows: 400_000,
   inlineValues: 16384,
   postingsValues: 2 ** 18,
-  postingsAfter: 3,
+  deriveAfter: 3,
   storedCounts: true,
   multiValued: false,
 };

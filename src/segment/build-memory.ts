@@ -5,7 +5,8 @@
 
 /** Pages that are never touched cost nothing. */
 const CAPACITY = 96 * 2 ** 20;
-const KEEP_MILLIS = 500;
+/** Long enough to last from one refresh to the next while writes go on. */
+const KEEP_MILLIS = 5000;
 
 interface ArrayType<Kind> {
   new (length: number): Kind;

@@ -3,6 +3,7 @@ import { sumOf } from "../memory/arrays.js";
 import { type Earlier, extendMap } from "../ordinals/extend-map.js";
 import { OrdinalMap } from "../ordinals/ordinal-map.js";
 import { PackedInts } from "../ordinals/packed-ints.js";
+import { eachBit, eachOrd } from "./each-ord.js";
 import { cursorOver, type StoredMap, storeMap, viewPart } from "./global-ordinals.js";
 import { countOnes, viewBits } from "./live-docs.js";
 import { openSegment, type Segment, type SegmentRef } from "./segment.js";
@@ -26,14 +27,9 @@ function ordsOf(segment: Segment, name: string, docs: Uint32Array | undefined): 
   if (!column) return new Uint32Array(0);
   const { size } = column.dictionary;
   if (!docs) return new Uint32Array(size).map((_, ord) => ord);
-  const starts = column.starts ? segment.arena.view(Uint32Array, column.starts, segment.maxDoc + 1) : undefined;
-  const stored = segment.unsigned(column.values, column.width, starts ? column.valueCount : segment.maxDoc);
   const seen = new Uint32Array(Math.ceil(size / 32));
-  eachBit(docs, segment.maxDoc, (doc) => {
-    for (let at = starts ? starts[doc] : doc, end = starts ? starts[doc + 1] : doc + 1; at < end; at++) {
-      const ord = stored[at] - 1;
-      if (ord >= 0) seen[ord >>> 5] |= 1 << ord;
-    }
+  eachOrd(segment, column, docs, (ord) => {
+    seen[ord >>> 5] |= 1 << ord;
   });
   const ords = new Uint32Array(sumOf(seen, countOnes));
   let count = 0;
@@ -41,15 +37,6 @@ function ordsOf(segment: Segment, name: string, docs: Uint32Array | undefined): 
     ords[count++] = ord;
   });
   return ords;
-}
-
-function eachBit(words: Uint32Array, end: number, action: (index: number) => void): void {
-  for (let word = 0; word < words.length; word++) {
-    for (let bits = words[word]; bits !== 0; bits &= bits - 1) {
-      const index = word * 32 + 31 - Math.clz32(bits & -bits);
-      if (index < end) action(index);
-    }
-  }
 }
 
 /** The earlier map, if extending it is cheaper than merging afresh. The parts of departed segments are not read. */

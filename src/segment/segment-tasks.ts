@@ -1,5 +1,6 @@
 import { type Arenas, arenaOf } from "../memory/arena.js";
 import type { Address } from "../memory/kernels.js";
+import { withTemporaries } from "./build-memory.js";
 import { buildSegment } from "./build-segment.js";
 import { type LiveRef, openLive } from "./live-docs.js";
 import { type ParkedChunk, viewChunk } from "./parked-chunk.js";
@@ -27,6 +28,8 @@ export function merge(
   { sources, into }: { sources: LiveRef[]; into: Destination },
   { arenas }: { arenas: Arenas },
 ): Address {
-  const chunks = sources.map((source) => openLive(source, arenas)).map(({ segment, live }) => toChunk(segment, live));
-  return buildSegment(chunks, { ...into, arena: arenaOf(arenas, into.arena) });
+  return withTemporaries(() => {
+    const chunks = sources.map((source) => openLive(source, arenas)).map(({ segment, live }) => toChunk(segment, live));
+    return buildSegment(chunks, { ...into, arena: arenaOf(arenas, into.arena) });
+  });
 }

@@ -1,5 +1,6 @@
 import { grown } from "../memory/arrays.js";
 import { wordsFor } from "../memory/kernels.js";
+import { temporary } from "./build-memory.js";
 import { type Chunk, type RawColumn, type RawNumbers, ROOT_SPACE, SOURCE_COLUMN } from "./chunk.js";
 import { FLOAT32 } from "./layout.js";
 import { hasBit } from "./live-docs.js";
@@ -13,7 +14,7 @@ interface Renumbering {
 }
 
 function renumber(size: number, keeps: (doc: number) => boolean): Renumbering {
-  const docs = new Int32Array(size);
+  const docs = temporary(Int32Array, size);
   let count = 0;
   for (let doc = 0; doc < size; doc++) docs[doc] = keeps(doc) ? count++ : -1;
   return { docs, count };
@@ -28,8 +29,8 @@ function keptValues(
   const size = renumbered.length;
   const starts = column.starts ? arena.view(Uint32Array, column.starts, size + 1) : undefined;
   const present = column.present ? arena.view(Uint32Array, column.present, wordsFor(size) * 2) : undefined;
-  const positions = new Uint32Array(column.valueCount);
-  const docs = new Uint32Array(column.valueCount);
+  const positions = temporary(Uint32Array, column.valueCount);
+  const docs = temporary(Uint32Array, column.valueCount);
   let count = 0;
   for (let doc = 0; doc < size; doc++) {
     if (renumbered[doc] < 0 || (present && !hasBit(present, doc))) continue;
@@ -59,7 +60,7 @@ function readNumbers(segment: Segment, column: Column, positions: Uint32Array): 
     column.encoding > 0
       ? segment.unsigned(column.values, column.width, length)
       : arena.view<Float32Array | Float64Array>(floats, column.values, length);
-  const values = new Float64Array(positions.length);
+  const values = temporary(Float64Array, positions.length);
   for (let i = 0; i < values.length; i++) values[i] = stored[positions[i]];
   if (column.storage !== "integer") return values;
   if (column.min < Number.MIN_SAFE_INTEGER || column.max > Number.MAX_SAFE_INTEGER) {
@@ -77,8 +78,9 @@ function readTerms(
   positions: Uint32Array,
 ): Record<"bytes", Uint8Array> & Record<"offsets" | "codes", Uint32Array> {
   const terms = segment.terms(name);
-  const offsets = new Uint32Array(terms.size + 1);
-  let bytes = new Uint8Array(terms.size * 8);
+  const offsets = temporary(Uint32Array, terms.size + 1);
+  let bytes = temporary(Uint8Array, terms.size * 16);
+  offsets[0] = 0;
   for (let end = 0; terms.next(); ) {
     bytes = grown(bytes, end + terms.length);
     for (let i = 0; i < terms.length; i++) bytes[end++] = terms.bytes[i];
@@ -89,7 +91,7 @@ function readTerms(
   return { bytes: bytes.subarray(0, offsets[terms.size]), offsets, codes: positions };
 }
 
-/** A segment's live documents as a chunk, from which another segment can be built. */
+/** A segment's live documents as a chunk, from which another segment can be built. Its arrays are temporaries. */
 export function toChunk(segment: Segment, live: Uint32Array | undefined): Chunk {
   const spaces = new Map([[ROOT_SPACE, renumber(segment.maxDoc, (doc) => !live || hasBit(live, doc))]]);
   const renumberingOf = (space: string): Renumbering => {

@@ -77,7 +77,7 @@ describe.each([
     deletes: true,
     tuning: { rangeDocs: 2048, blockDocs: 100, foldRows: 0, arenaSegmentBytes: 1, inlineValues: 0 },
   },
-  { threads: 0, deletes: true, tuning: { postingsValues: 0, postingsAfter: 1 } },
+  { threads: 0, deletes: true, tuning: { postingsValues: 0, deriveAfter: 1 } },
 ])("on %j", async ({ threads, deletes, tuning }) => {
   const engine = new Engine({ threads, tuning: { byParent: true, ...tuning } });
   afterAll(() => engine.close());

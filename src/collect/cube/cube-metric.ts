@@ -10,13 +10,14 @@ import type { MomentsSpec } from "../specs.js";
 /** Takes the cell of each of `count` documents, from `first` on. */
 export type Accumulate = (ids: Address, first: number, count: number) => void;
 
-export interface Shape {
-  cells: number;
+interface Shape {
   idWidth: 2 | 4;
   /** Consecutive documents take turns among this many copies of a cell. */
   copies: number;
-  /** No cell can have more documents than this. */
-  fullest: number;
+  /** No cell can have more of the segment's documents than this. */
+  fullest(): number;
+  /** The cells' document counts, if they are still to be filled in. */
+  counts: Address;
 }
 
 /** Moving a cell's integers costs about as much as adding this many rows to them saves. */
@@ -32,47 +33,52 @@ export function isSummable(visit: Visit, { field, missing }: MomentsSpec): boole
 /** One metric of every cell of a cube. */
 export class CubeMetric {
   readonly cells: Cells;
-  readonly add: Accumulate;
-  /** Whether it fills in the `counts` that it was offered. */
-  readonly counts: boolean;
+  private readonly space: Workspace;
+  private readonly spec: MomentsSpec;
   private readonly sums: FixedPointSums;
+  private readonly reader: NumberReader;
+  private wideIds: Address = 0;
 
-  constructor(
-    space: Workspace,
-    visit: Visit,
-    { spec, shape, counts }: { spec: MomentsSpec; shape: Shape; counts: Address },
-  ) {
+  constructor(space: Workspace, spec: MomentsSpec, cells: number) {
+    this.space = space;
+    this.spec = spec;
+    this.cells = new Cells(space.scratch, partsFor(spec.outputs, spec.exact));
+    this.cells.reserve(cells);
+    this.sums = new FixedPointSums(space, this.cells);
+    this.reader = new NumberReader(space, spec.field);
+  }
+
+  /** `isCounting` says that it fills in the counts. */
+  open(visit: Visit, { idWidth, copies, fullest, counts }: Shape): { add: Accumulate; isCounting: boolean } {
+    const { space, cells } = this;
     const { kernels } = space;
-    const { idWidth } = shape;
-    const column = columnOf(visit, spec.field.column) as Column;
-    const parts = partsFor(spec.outputs, spec.exact);
-    const cells = new Cells(space.scratch, parts);
-    cells.reserve(shape.cells);
-    const doubles = new NumberReader(space, spec.field).doubles(column);
-    const addExtremes: Accumulate = (ids, first, count) => {
-      if (parts & EXTREMES)
-        kernels.addExtremes(cells.state.cells.address, parts, ids, idWidth, doubles(0, first, count), count);
-    };
+    const { parts } = cells;
+    const column = columnOf(visit, this.spec.field.column) as Column;
+    const doubles = this.reader.doubles(column);
+    const addExtremes: Accumulate = (ids, first, count) =>
+      kernels.addExtremes(cells.state.cells.address, parts, ids, idWidth, doubles(0, first, count), count);
+    if (!(parts & ~EXTREMES)) return { add: addExtremes, isCounting: false };
+
     const form = parts & SUM && !(parts & SQUARES) ? (fixedIntegers(column) ?? fixedDoubles(column)) : undefined;
     const most = 2 ** (form?.countBits ?? 0);
+    const isLongEnough = (rows: number): boolean => rows >= cells.state.count * ROWS_PER_FLUSHED_CELL;
     // Blocks start anywhere, so a copy may get one document more from each of them.
-    const window = shape.fullest <= most ? Infinity : most * Math.max(1, shape.copies / 2);
-    this.cells = cells;
-    this.sums = new FixedPointSums(space, cells);
-    this.counts = form !== undefined && window >= shape.cells * ROWS_PER_FLUSHED_CELL;
-    if (form && this.counts) {
+    const safe = most * Math.max(1, copies / 2);
+    const window = !form || isLongEnough(safe / 16) || fullest() > most ? safe : Infinity;
+    if (form && isLongEnough(window)) {
       const addSums = this.sums.open({ form, window, idWidth, counts });
-      this.add = (ids, first, count) => {
+      const add: Accumulate = (ids, first, count) => {
         addSums(ids, form.words === 1 ? column.values + first * column.width : doubles(0, first, count), count);
-        addExtremes(ids, first, count);
+        if (parts & EXTREMES) addExtremes(ids, first, count);
       };
-    } else if (parts & ~EXTREMES) {
-      const wide = space.buffer(4);
-      this.add = (ids, first, count) => {
-        kernels.readOrds(ids, idWidth, 0, 0, count, 0, wide);
-        cells.add(wide, parts === COUNT ? 0 : doubles(0, first, count), count);
-      };
-    } else this.add = addExtremes;
+      return { add, isCounting: true };
+    }
+    this.wideIds ||= space.buffer(4);
+    const add: Accumulate = (ids, first, count) => {
+      kernels.readOrds(ids, idWidth, 0, 0, count, 0, this.wideIds);
+      cells.add(this.wideIds, parts === COUNT ? 0 : doubles(0, first, count), count);
+    };
+    return { add, isCounting: false };
   }
 
   flush(): void {

@@ -6,11 +6,23 @@ import type { KeySpec, PieceKeys } from "../specs.js";
 import type { Needs } from "./needs.js";
 
 /** Something that gives each document of a segment exactly one digit below `size`. */
-export type Dimension = { size: number } & (
+type Digits = { size: number } & (
   | { kind: "column"; name: string; column: Column }
   | { kind: "bits"; bits: Address }
   | { kind: "pieces"; spec: PieceKeys; lowest: number }
 );
+
+export type Dimension = Digits & { stride: number };
+
+/** How a segment's documents fall into cells: a cell's id is the sum of each digit times its stride. */
+export interface Grid {
+  dimensions: Dimension[];
+  size: number;
+  /** It is the same for two segments if their cells mean the same. */
+  meaning: string;
+  /** Whether that is likely for the segments to come. */
+  isCommon: boolean;
+}
 
 /** Digits are packed as 16 bits. */
 const MAX_PIECES = 2 ** 16;
@@ -21,29 +33,50 @@ function columnSize({ storage, dictionary, width, min, max }: Column): number {
 }
 
 /** The buckets of a histogram that a segment's values reach, if each document has exactly one of them. */
-function piecesOf(space: Workspace, spec: PieceKeys, column: Column): Dimension | undefined {
-  if (spec.size > MAX_PIECES || spec.spans || spec.keep || column.starts || column.present) return undefined;
+function piecesOf(space: Workspace, spec: PieceKeys, column: Column): (Digits & { lowest: number }) | undefined {
+  if (spec.size > MAX_PIECES || spec.spans || spec.keep || column.present) return undefined;
   const [lowest, highest] = indexRange(space, spec, column);
   return { kind: "pieces", size: highest - lowest + 1, spec, lowest };
 }
 
 /** What tells a segment's documents apart, for these needs. Undefined where a document can have several values. */
-export function dimensionsOf(space: Workspace, visit: Visit, { keys, metrics }: Needs): Dimension[] | undefined {
-  const dimensions = new Map<unknown, Dimension>();
-  const addBits = (bits: Address): void => {
-    if (bits) dimensions.set(bits, { kind: "bits", size: 2, bits });
+export function gridOf(space: Workspace, visit: Visit, { keys, metrics }: Needs): Grid | undefined {
+  const found = new Map<unknown, Digits>();
+  let meaning = "";
+  let isCommon = true;
+  const addBits = (bits: Address, without: string = "all"): void => {
+    if (bits) found.set(bits, { kind: "bits", size: 2, bits });
+    meaning += ` ${bits ? [...found.keys()].indexOf(bits) : without}`;
   };
-  const addKeys = (spec: KeySpec): boolean => {
-    if (spec.kind === "sets") for (const set of spec.sets) addBits(space.scope.docSets[set].bits[visit.index]);
-    const name = spec.kind === "terms" ? spec.column : "field" in spec ? spec.field.column : undefined;
-    const column = name === undefined ? undefined : columnOf(visit, name);
-    if (!column || name === undefined) return true;
+  const addColumn = (spec: KeySpec, name: string, column: Column): void => {
     const pieces = spec.kind === "pieces" ? piecesOf(space, spec, column) : undefined;
-    dimensions.set(pieces ? spec : name, pieces ?? { kind: "column", size: columnSize(column), name, column });
+    const digits = pieces ?? { kind: "column", size: columnSize(column), name, column };
+    const part = spec.kind === "terms" ? space.scope.maps[spec.map].parts[visit.index] : undefined;
+    const isGlobal = part !== undefined && !part.deltas && !part.subset;
+    found.set(pieces ? spec : name, digits);
+    isCommon &&= isGlobal;
+    meaning += ` ${digits.kind} ${digits.size} ${part ? isGlobal || visit.index : (pieces?.lowest ?? column.base)}`;
     // A document without a term has the digit 0, but one without a number repeats its neighbour's.
-    if (column.storage !== "terms") addBits(column.present);
-    return !column.starts;
+    if (part) meaning += column.present ? " some" : " all";
+    else addBits(column.present);
   };
   for (const { field } of metrics) addBits(columnOf(visit, field.column)?.present ?? 0);
-  return keys.every(addKeys) ? [...dimensions.values()] : undefined;
+  for (const spec of keys) {
+    for (const set of spec.kind === "sets" ? spec.sets : []) {
+      const { bits, counts } = space.scope.docSets[set];
+      addBits(bits[visit.index], counts[visit.index] > 0 ? "all" : "none");
+    }
+    const name = spec.kind === "terms" ? spec.column : "field" in spec ? spec.field.column : undefined;
+    const column = name === undefined ? undefined : columnOf(visit, name);
+    if (column?.starts) return undefined;
+    if (column && name !== undefined) addColumn(spec, name, column);
+    else meaning += " absent";
+  }
+  const dimensions: Dimension[] = [];
+  let size = 1;
+  for (const digits of [...found.values()].reverse()) {
+    dimensions.unshift({ ...digits, stride: size });
+    size *= digits.size;
+  }
+  return { dimensions, size, meaning, isCommon };
 }

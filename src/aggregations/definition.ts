@@ -12,6 +12,7 @@ import type { Filter } from "../query/filter.js";
 import type { InnerHits } from "../query/relations.js";
 import type { ColumnStats } from "../segment/column-stats.js";
 import type { GlobalOrdinals } from "../segment/global-ordinals.js";
+import type { TermTexts } from "./sources/term-texts.js";
 
 export type Bucket = Record<string, unknown>;
 
@@ -115,6 +116,8 @@ export interface Aggregation extends Named<BucketPlan | MetricPlan>, Container {
 }
 
 export interface OrdinalsHandle {
+  /** All levels on one field share their handle, and with it the texts of their keys. */
+  texts?: TermTexts;
   /** Its place among the search's maps. */
   index: number;
   /** There once the search collects. */

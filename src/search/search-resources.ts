@@ -23,6 +23,7 @@ const TERMS_PER_HIT = 32;
 
 interface MapRequest extends OrdinalsUse {
   field: Field;
+  handle: OrdinalsHandle;
   /** For a field with a frequency filter: the set of all its documents. */
   live?: number;
 }
@@ -63,14 +64,15 @@ export class SearchResources implements Resources {
   }
 
   ordinals(field: Field, { everywhere, hint }: OrdinalsUse): OrdinalsHandle {
-    const known = this.mapRequests.findIndex((request) => request.field.column === field.column);
-    const index = known >= 0 ? known : this.mapRequests.push({ field }) - 1;
-    const request = this.mapRequests[index];
+    const index = this.mapRequests.length;
+    const known = this.mapRequests.find((each) => each.field.column === field.column);
+    const request: MapRequest = known ?? { field, handle: { index, get: () => this.maps[index] } };
+    if (!known) this.mapRequests.push(request);
     if (field.column !== "" && field.definition.fielddata_frequency_filter)
       request.live ??= this.docSet(ALL, { space: field.space, everywhere: true });
     request.everywhere ||= everywhere || field.space !== ROOT_SPACE || request.live !== undefined;
     request.hint ??= hint;
-    return { index, get: () => this.maps[index] };
+    return request.handle;
   }
 
   docSet(filter: Filter, options: { space: string; everywhere: boolean }): number {

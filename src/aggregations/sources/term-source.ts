@@ -43,10 +43,9 @@ export function termSource(
     return keys;
   };
 
-  let texts: TermTexts | undefined;
   const allTexts = (): TermTexts => {
-    texts ??= TermTexts.of(field, ordinals.get());
-    return texts;
+    ordinals.texts ??= new TermTexts(field, ordinals.get());
+    return ordinals.texts;
   };
   /** The keys of a large response in the order of its rows, which is the order that they are asked for in. */
   let inOrder: { keys: Uint32Array; next: number; reader: TextReader } | undefined;

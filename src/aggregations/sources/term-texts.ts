@@ -74,22 +74,14 @@ class Numbering {
 
 /** The texts of one field's keys in a response. Each costs several cache misses by itself, so they are fetched together. */
 export class TermTexts {
-  private static readonly ofSearch: WeakMap<GlobalOrdinals, TermTexts> = new WeakMap();
   private readonly field: TermField;
   private readonly ordinals: GlobalOrdinals;
   private readonly numbering: Numbering = new Numbering();
   private readonly texts: string[] = [];
 
-  private constructor(field: TermField, ordinals: GlobalOrdinals) {
+  constructor(field: TermField, ordinals: GlobalOrdinals) {
     this.field = field;
     this.ordinals = ordinals;
-  }
-
-  /** All levels on one field share their texts. */
-  static of(field: TermField, ordinals: GlobalOrdinals): TermTexts {
-    const texts = TermTexts.ofSearch.get(ordinals) ?? new TermTexts(field, ordinals);
-    TermTexts.ofSearch.set(ordinals, texts);
-    return texts;
   }
 
   /** Gets ready for these ordinals. For many that hardly repeat, it returns their texts to be read in order. */

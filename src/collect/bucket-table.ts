@@ -7,6 +7,8 @@ import { isWide, type Level } from "./specs.js";
 
 const SLOT_BYTES = 16;
 const MAX_LOAD = 0.6;
+/** A hash starts with room for the entries that it expects, up to this many, since rows may repeat. */
+const MAX_EXPECTED = 8192;
 
 export interface LevelState {
   /** The number of ids. */
@@ -184,7 +186,8 @@ export class BucketTable {
     const { space } = this;
     const { hash, count } = this.state[level];
     if (!hash || entries <= (hash.slots.bytes / SLOT_BYTES) * MAX_LOAD) return;
-    const slots = 2 ** Math.ceil(Math.log2(entries / MAX_LOAD));
+    const expected = Math.min(this.levels[level].entries ?? 0, MAX_EXPECTED);
+    const slots = 2 ** Math.ceil(Math.log2(Math.max(entries, expected) / MAX_LOAD));
     space.store.free(hash.slots);
     hash.slots = { address: space.store.filled(slots * SLOT_BYTES), bytes: slots * SLOT_BYTES };
     space.store.grow(hash.parents, Math.ceil(slots * MAX_LOAD) * 4);

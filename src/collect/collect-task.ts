@@ -1,4 +1,4 @@
-import { sumOf } from "../memory/arrays.js";
+import { sumAll } from "../memory/arrays.js";
 import { Batcher, type Sink } from "../scan/batch.js";
 import { type Host, type Lane, type LaneJob, type Turn, takeTurn } from "../scan/lane.js";
 import type { Visit, Workspace } from "../scan/workspace.js";
@@ -62,7 +62,7 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
   const steps = job.steps.map(build);
   const batcher = new Batcher(space);
   const docSet = job.docSet === undefined ? undefined : space.scope.docSets[job.docSet];
-  const all = sumOf(job.rows, (rows) => rows) / job.lane.count;
+  const all = sumAll(job.rows) / job.lane.count;
   let current = -1;
   let works: RangeWork[] = [];
   let sink: Sink | undefined;

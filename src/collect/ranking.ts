@@ -29,6 +29,9 @@ export interface Ranked {
   records: Address;
 }
 
+/** A cut drops few rows while parents have less than twice their fill, but waits for no more than this many each. */
+const MIN_CUT_ROWS = 16;
+
 /**
  * Keeps the best `limit` rows of each parent. Rows that beat their parent's floor gather in one list, which is cut
  * whenever it has doubled; each cut raises the floors, so that soon nearly every row fails at its first comparison.
@@ -121,7 +124,8 @@ export class Ranking {
   private added(count: number): void {
     const { state } = this;
     state.count += count;
-    if (state.count <= Math.max(state.cutAt, state.parents * 2, this.limit * 2)) return;
+    if (state.count <= Math.max(state.cutAt, state.parents * Math.min(this.limit * 2, MIN_CUT_ROWS), this.limit * 2))
+      return;
     this.cut(false);
     state.cutAt = state.count * 2;
   }

@@ -128,6 +128,8 @@ export type KeyArray = Uint32Array | BigInt64Array;
 export interface Level {
   keys: KeySpec;
   hashed: boolean;
+  /** About how many entries its hash will have. */
+  entries?: number;
 }
 
 /** The buckets that survived a level, which the next round sends documents through. */

@@ -1,4 +1,4 @@
-import { sumOf } from "../memory/arrays.js";
+import { sumAll } from "../memory/arrays.js";
 import type { LiveSegment } from "../search/searchable.js";
 
 /** Segments `from` up to `to`. Only neighbours merge, which keeps the documents in the order they came. */
@@ -28,7 +28,7 @@ export function liveBytes({ segment, liveCount }: LiveSegment): number {
  */
 export function nextMerge(segments: readonly LiveSegment[], perTier: number): Span | undefined {
   const sizes = segments.map((each) => Math.max(FLOOR_BYTES, liveBytes(each)));
-  const share = sumOf(sizes, (size) => size) * BACKGROUND_SHARE;
+  const share = sumAll(sizes) * BACKGROUND_SHARE;
   const limit = Math.min(BACKGROUND_BYTES.most, Math.max(BACKGROUND_BYTES.least, share));
   const isTier = (count: number, sum: number, largest: number): boolean =>
     count >= perTier ? largest * 2 <= sum : sum * 2 >= limit && largest * 3 <= sum * 2;

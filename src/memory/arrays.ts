@@ -19,6 +19,12 @@ export function concatenated<Kind extends NumberArray>(parts: readonly Kind[]): 
   return whole;
 }
 
+export function sumAll(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
+
 export function sumOf<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
   let sum = 0;
   for (const item of items) sum += amount(item);

@@ -1,4 +1,4 @@
-import { sumOf } from "../memory/arrays.js";
+import { sumAll, sumOf } from "../memory/arrays.js";
 import { wordsFor } from "../memory/kernels.js";
 import type { Filter } from "../query/filter.js";
 import { type MatchTarget, match } from "../query/match-task.js";
@@ -33,7 +33,7 @@ function scannedBytes(execution: Execution, filter: Filter): number {
 }
 
 export function sizeOf({ counts }: DocSet): number {
-  return sumOf(counts, (count) => count);
+  return sumAll(counts);
 }
 
 const backwards: WeakSet<Execution> = new WeakSet();

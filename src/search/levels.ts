@@ -22,7 +22,8 @@ export function levelFor(
   const worthwhile = tuning.table
     ? tuning.table === "dense" && bytes <= 2 ** 24
     : bytes <= Math.max(SMALL_BYTES, rows * BYTES_PER_HASHED_ROW);
-  return { keys, hashed: !worthwhile || bytes > MAX_DENSE_BYTES };
+  const entries = Math.min(rows, Math.max(1, parents) * keys.size);
+  return { keys, hashed: !worthwhile || bytes > MAX_DENSE_BYTES, entries };
 }
 
 /**
@@ -58,5 +59,5 @@ export function routeTo({ plan, result }: Aggregation, tuning: Tuning): Route {
     { parents: rows.starts.length - 1, rows: Math.max(ROUTE_ROWS, rowCount(rows)), atTop: true },
     tuning,
   );
-  return { levels, starts: rows.starts, keys: rows.keys };
+  return { levels: levels.map(({ keys, hashed }) => ({ keys, hashed })), starts: rows.starts, keys: rows.keys };
 }

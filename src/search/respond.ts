@@ -6,6 +6,7 @@ import type { Execution } from "./execution.js";
 
 /** How many buckets to make between looks at the clock. */
 const STRIDE = 256;
+const ATTACHED_STRIDE = 8192;
 
 /** Builds the response column by column, from the leaves up, and lets the event loop have its turns meanwhile. */
 export class Responder {
@@ -24,7 +25,7 @@ export class Responder {
   private async make(count: number, one: (index: number) => Bucket): Promise<Bucket[]> {
     const made = new Array<Bucket>(count);
     for (let from = 0; from < count; from += STRIDE) {
-      for (let i = from, end = Math.min(count, from + STRIDE); i < end; i++) made[i] = one(i);
+      fill(made, one, from, Math.min(count, from + STRIDE));
       if (this.execution.shouldPause) await this.execution.pause();
     }
     return made;
@@ -32,12 +33,10 @@ export class Responder {
 
   private async addChildren({ children }: Container, buckets: readonly Bucket[]): Promise<void> {
     for (const child of children) {
-      const { name, role, meta } = child;
       const responses = await this.respond(child, buckets.length);
-      for (let i = 0; i < buckets.length; i++) {
-        if (meta) responses[i].meta = meta;
-        if (typeof role === "object") (buckets[i][name] as Bucket)[role.attachTo] = responses[i];
-        else setOwn(buckets[i], name, responses[i]);
+      for (let from = 0; from < buckets.length; from += ATTACHED_STRIDE) {
+        attach(child, { responses, buckets, from, to: Math.min(buckets.length, from + ATTACHED_STRIDE) });
+        if (this.execution.shouldPause) await this.execution.pause();
       }
     }
   }
@@ -55,6 +54,22 @@ export class Responder {
     return this.make(parents, (parent) =>
       plan.wrap(applyPipelines(aggregation, buckets.slice(rows.starts[parent], rows.starts[parent + 1])), rows, parent),
     );
+  }
+}
+
+// The loops stand apart from the async methods, which take the compiler much longer to optimise.
+function fill(made: Bucket[], one: (index: number) => Bucket, from: number, to: number): void {
+  for (let i = from; i < to; i++) made[i] = one(i);
+}
+
+function attach(
+  { name, role, meta }: Aggregation,
+  { responses, buckets, from, to }: { responses: Bucket[]; buckets: readonly Bucket[]; from: number; to: number },
+): void {
+  for (let i = from; i < to; i++) {
+    if (meta) responses[i].meta = meta;
+    if (typeof role === "object") (buckets[i][name] as Bucket)[role.attachTo] = responses[i];
+    else setOwn(buckets[i], name, responses[i]);
   }
 }
 

@@ -2,7 +2,7 @@ import type { Aggregation, BucketPlan, Container, Parents } from "../aggregation
 import { type Result, rowCount } from "../collect/results.js";
 import { tooManyBuckets } from "../collect/selection.js";
 import type { CollectorSpec } from "../collect/specs.js";
-import { sumOf } from "../memory/arrays.js";
+import { sumAll } from "../memory/arrays.js";
 import type { SearchScope } from "../scan/workspace.js";
 import { DOC_COUNT_COLUMN } from "../segment/chunk.js";
 import { HITS, sizeOf } from "./doc-sets.js";
@@ -141,7 +141,7 @@ export class Rounds implements Progress {
       for (const [parent, pads] of parents.padding?.entries() ?? [])
         if (pads) padding.fill(1, rows.starts[parent], rows.starts[parent + 1]);
     }
-    this.settled.set(aggregation, { docCounts: rows.counts, padding, rows: sumOf(rows.counts, (count) => count) });
+    this.settled.set(aggregation, { docCounts: rows.counts, padding, rows: sumAll(rows.counts) });
     for (const [i, child] of aggregation.children.entries()) {
       const result = rows.children[i];
       if (result && !this.planner.provisional.delete(child)) this.settle(child, result);

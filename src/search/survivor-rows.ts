@@ -1,7 +1,7 @@
 import type { Aggregation, BucketPlan } from "../aggregations/definition.js";
 import type { BucketRows } from "../collect/results.js";
 import { writeSavedRows } from "../collect/saved-rows.js";
-import { sumOf } from "../memory/arrays.js";
+import { sumAll, sumOf } from "../memory/arrays.js";
 import type { Address } from "../memory/kernels.js";
 import type { DocSet, SearchScope } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
@@ -47,9 +47,8 @@ export function survivorRows(
     ([index]) => parts[index].size > 0 && hits.counts[index] > 0,
   );
   const columnOf = ({ segment }: LiveSegment): Column => segment.columns.get(keys.column) as Column;
-  const docsPerHit = sumOf(sources, ([, { segment }]) => segment.maxDoc) / sumOf(hits.counts, (count) => count);
-  const isFew =
-    survivors.length * sources.length <= MAX_LOOKUPS && sumOf(counts, (count) => count) * docsPerHit <= MAX_ROWS / 2;
+  const docsPerHit = sumOf(sources, ([, { segment }]) => segment.maxDoc) / sumAll(hits.counts);
+  const isFew = survivors.length * sources.length <= MAX_LOOKUPS && sumAll(counts) * docsPerHit <= MAX_ROWS / 2;
   const isLarge = sumOf(sources, ([, source]) => columnOf(source).valueCount) / docsPerHit >= postingsValues;
   if (!isFew || !isLarge || sources.some(([index]) => parts[index].subset)) return undefined;
 

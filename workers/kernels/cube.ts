@@ -35,7 +35,6 @@ export function packDigits(ids: usize, values: usize, width: i32, count: u32, st
 
 /** The bit that each of eight lanes tests, in the two bytes that hold the bit `first`. */
 function laneBits(first: u32): v128 {
-  // The compiler would make a constant vector anew in each turn of a loop.
   return i16x8.shl(i16x8(1, 2, 4, 8, 16, 32, 64, 128), first & 7);
 }
 
@@ -43,15 +42,26 @@ function lanesWithBit(at: usize, lanes: v128): v128 {
   return i16x8.eq(v128.and(v128.load16_splat(at), lanes), lanes);
 }
 
+function packByte(ids: usize, bits: usize, out: usize, byte: u32, lanes: v128, strides: v128): void {
+  v128.store(
+    out + byte * 16,
+    i16x8.add(v128.load(ids + byte * 16), v128.and(lanesWithBit(bits + byte, lanes), strides)),
+  );
+}
+
 /** Adds `stride` to the id of each row whose bit, counted from `first`, is set. */
 export function packBits(ids: usize, bits: usize, first: u32, count: u32, stride: u32, out: usize): void {
   const lanes = laneBits(first);
   const strides = i16x8.splat(u16(stride));
+  let from = ids;
   let at = bits + (first >> 3);
-  for (let i: u32 = 0; i < count * 2; i += 32) {
-    v128.store(out + i, i16x8.add(v128.load(ids + i), v128.and(lanesWithBit(at, lanes), strides)));
-    v128.store(out + i, i16x8.add(v128.load(ids + i, 16), v128.and(lanesWithBit(at + 1, lanes), strides)), 16);
-    at += 2;
+  for (let to = out, end = out + count * 2; to < end; to += 64) {
+    inline.always(packByte(from, at, to, 0, lanes, strides));
+    inline.always(packByte(from, at, to, 1, lanes, strides));
+    inline.always(packByte(from, at, to, 2, lanes, strides));
+    inline.always(packByte(from, at, to, 3, lanes, strides));
+    from += 64;
+    at += 4;
   }
 }
 

@@ -33,9 +33,9 @@ function cpuMs(): number {
   return (user + system) / 1000;
 }
 
-/** One untimed round, the same for each contender, so that none is timed while its code is still being compiled. */
+/** An untimed spell, the same for each contender, so that none is timed while its code is still being compiled. */
 export async function warmUp(runs: Run[], timeMs: number): Promise<void> {
-  for (const run of runs) await sample(run, timeMs / ROUNDS);
+  for (const run of runs) await sample(run, timeMs);
 }
 
 /** Runs the contenders in turn, in short rounds with a rotating start, so that the machine's drift meets all alike. */

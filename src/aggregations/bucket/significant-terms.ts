@@ -3,7 +3,7 @@ import type { Heuristic } from "../../collect/heuristics.js";
 import type { Background } from "../../collect/significance.js";
 import type { KeySpec, TermKeys } from "../../collect/specs.js";
 import { at, illegalArgument } from "../../errors.js";
-import { sumOf } from "../../memory/arrays.js";
+import { sumAll } from "../../memory/arrays.js";
 import { ALL } from "../../query/filter.js";
 import { check, flag, inside, integer, options } from "../../schema.js";
 import type { BucketPlan, Definition, Parents } from "../definition.js";
@@ -74,7 +74,7 @@ export const significantTerms: Definition = (body, context) => {
   let subsetSizes: Parents["docCounts"] = new Float64Array(0);
 
   const hasFewHits = (parents: Parents): boolean => {
-    const lookups = sumOf(parents.docCounts, (count) => count) * source.fanOut * resources.segmentCount;
+    const lookups = sumAll(parents.docCounts) * source.fanOut * resources.segmentCount;
     const storedCountsHold = source.field.storage === "terms" && filter.kind === "all" && !resources.hasDeletes;
     return storedCountsHold && lookups * COUNTS_PER_LOOKUP <= resources.stats(source.field).termCount;
   };

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import type { BucketRows } from "../../collect/results.js";
 import type { KeySpec } from "../../collect/specs.js";
-import { sumOf } from "../../memory/arrays.js";
+import { sumAll } from "../../memory/arrays.js";
 import { ALL } from "../../query/filter.js";
 import { check, integer, options } from "../../schema.js";
 import type { Aggregation, AggregationContext, BucketPlan, Definition } from "../definition.js";
@@ -42,7 +42,7 @@ function withEmptyBuckets(
     ...plan,
     needs(parents) {
       padding = parents.padding;
-      const spare = emptyRankLast ? limit : sumOf(parents.docCounts, (count) => count) > 0 ? Infinity : 0;
+      const spare = emptyRankLast ? limit : sumAll(parents.docCounts) > 0 ? Infinity : 0;
       const selection = { order: byKeys(1, order[order.length - 1].descending), limit: limit + spare };
       helper ??= context.helper(
         { ...plan, sources: [{ ...source, spec }], selection: () => selection, arrange: undefined, orderedBy: [] },

@@ -2,11 +2,11 @@ import { sumOf } from "../memory/arrays.js";
 import type { Sink } from "../scan/batch.js";
 import type { Visit, Workspace } from "../scan/workspace.js";
 import type { BucketCollector } from "./bucket-collector.js";
+import { KeyLister, type KeyPage } from "./by-parent/key-lister.js";
 import type { Collector } from "./collector.js";
 import { collectorFor } from "./collectors.js";
 import { Cubes, type Prospect } from "./cube/cubes.js";
 import { LESS_DELETED, type StoredCounts } from "./fold-counts.js";
-import { KeyLister, type KeyPage } from "./grouped-counts.js";
 import { type CountRange, countsInPlace, type LocalCounts, SegmentCounts } from "./segment-counts.js";
 import type { BucketsSpec, CollectorSpec } from "./specs.js";
 

@@ -25,6 +25,13 @@ export function sumAll(values: ArrayLike<number>): number {
   return sum;
 }
 
+/** The greatest distance between neighbours. */
+export function longestRun(starts: Uint32Array): number {
+  let longest = 0;
+  for (let i = 1; i < starts.length; i++) longest = Math.max(longest, starts[i] - starts[i - 1]);
+  return longest;
+}
+
 export function sumOf<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
   let sum = 0;
   for (const item of items) sum += amount(item);

@@ -1,6 +1,7 @@
-import type { Aggregation, Bucket, Container } from "../aggregations/definition.js";
+import type { Aggregation, Bucket, BucketPlan, Container } from "../aggregations/definition.js";
 import { type BucketRows, type MetricResult, rowCount } from "../collect/results.js";
 import { at } from "../errors.js";
+import { longestRun } from "../memory/arrays.js";
 import { setOwn } from "../schema.js";
 import type { Execution } from "./execution.js";
 
@@ -22,10 +23,10 @@ export class Responder {
     return applyPipelines(root, top)[0];
   }
 
-  private async make(count: number, one: (index: number) => Bucket): Promise<Bucket[]> {
+  private async make(count: number, one: (index: number) => Bucket, stride: number = STRIDE): Promise<Bucket[]> {
     const made = new Array<Bucket>(count);
-    for (let from = 0; from < count; from += STRIDE) {
-      fill(made, one, from, Math.min(count, from + STRIDE));
+    for (let from = 0; from < count; from += stride) {
+      fill(made, one, from, Math.min(count, from + stride));
       if (this.execution.shouldPause) await this.execution.pause();
     }
     return made;
@@ -49,6 +50,13 @@ export class Responder {
       return this.make(parents, (parent) => plan.render(values, parent * empty.length));
     }
     const rows = aggregation.result as BucketRows;
+    const longest = longestRun(rows.starts);
+    if (aggregation.children.length === 0 && longest <= STRIDE * 4) {
+      // A list of all the innermost buckets would cost the garbage collector as much as they do themselves.
+      const wrapped = (parent: number): Bucket =>
+        plan.wrap(applyPipelines(aggregation, bucketsOf(plan, rows, parent)), rows, parent);
+      return this.make(parents, wrapped, Math.ceil((STRIDE * 4) / (longest + 4)));
+    }
     const buckets = await this.make(rowCount(rows), (row) => plan.bucket(rows, row));
     await this.addChildren(aggregation, buckets);
     return this.make(parents, (parent) =>
@@ -60,6 +68,13 @@ export class Responder {
 // The loops stand apart from the async methods, which take the compiler much longer to optimise.
 function fill(made: Bucket[], one: (index: number) => Bucket, from: number, to: number): void {
   for (let i = from; i < to; i++) made[i] = one(i);
+}
+
+function bucketsOf(plan: BucketPlan, rows: BucketRows, parent: number): Bucket[] {
+  const first = rows.starts[parent];
+  const buckets = new Array<Bucket>(rows.starts[parent + 1] - first);
+  for (let i = 0; i < buckets.length; i++) buckets[i] = plan.bucket(rows, first + i);
+  return buckets;
 }
 
 function attach(

@@ -1,6 +1,6 @@
 import type { Aggregation } from "../aggregations/definition.js";
+import { countsByParent } from "../collect/by-parent/by-parent.js";
 import { LESS_DELETED, type StoredCounts } from "../collect/fold-counts.js";
-import { countsByParent } from "../collect/grouped-counts.js";
 import type { CollectorSpec, TermKeys } from "../collect/specs.js";
 import { hasChildren, type Top } from "../collect/top-collector.js";
 import type { Address } from "../memory/kernels.js";

@@ -54,7 +54,9 @@ describe("the work of building buckets for a few hits does not grow with the dic
     expect(many.work).toEqual(few.work);
     expect(many.work.buckets).toBeGreaterThan(0);
     expect(many.work.buckets + many.work.terms).toBeLessThan(1000);
-    expect(new Set(many.strategies)).toEqual(new Set(["hashed"]));
+    // Below the top, a level may have a small hash for each parent.
+    expect(many.strategies[0]).toBe("hashed");
+    expect(many.strategies.filter((each) => each !== "hashed" && each !== "by parent")).toEqual([]);
   });
 
   test("only min_doc_count 0 goes through the whole dictionary", async () => {

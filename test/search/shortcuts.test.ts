@@ -49,10 +49,30 @@ const REQUESTS = [
   ["few survivors of a single-valued field", { query: half, aggs: terms("host", terms("user"), { size: 5, ...late }) }],
   ["frequent survivors", { aggs: terms("user", terms("host"), { size: 4, ...late }) }],
   ["counts by parent", { aggs: terms("host", terms("tags"), { size: 600, ...late }) }, ["stored counts", "by parent"]],
-  ["split sums", { aggs: terms("status", { mean: { avg: { field: "x" } }, total: { sum: { field: "x" } } }) }],
+  ["fixed-point sums", { aggs: terms("status", { mean: { avg: { field: "x" } }, total: { sum: { field: "x" } } }) }],
   [
     "an order by one statistic",
     { aggs: terms("host", { s: { stats: { field: "x" } } }, { order: { "s.max": "desc" } }) },
+  ],
+  [
+    "counts by parent in an array",
+    { aggs: terms("status", terms("tags", undefined, { min_doc_count: 2, order: { _count: "desc" } }), late) },
+  ],
+  ["the rarest by parent", { aggs: terms("status", terms("tags", undefined, { order: { _count: "asc" } }), late) }],
+  [
+    "a cube of two columns, under a query",
+    { query: half, aggs: terms("status", terms("host", { s: { stats: { field: "x" } }, n: { avg: { field: "n" } } })) },
+  ],
+  [
+    "a cube of filters and a column with gaps",
+    {
+      aggs: {
+        f: {
+          filters: { filters: { half, first: { term: { status: "s0" } } } },
+          aggs: terms("user", { at: { max: { field: "at" } } }, { missing: "none" }),
+        },
+      },
+    },
   ],
   ["a counted background", { query: half, aggs: { s: { significant_terms: { field: "user" } } } }],
   [
@@ -77,7 +97,8 @@ describe.each([
     deletes: true,
     tuning: { rangeDocs: 2048, blockDocs: 100, foldRows: 0, arenaSegmentBytes: 1, inlineValues: 0 },
   },
-  { threads: 0, deletes: true, tuning: { postingsValues: 0, deriveAfter: 1 } },
+  { threads: 0, deletes: true, tuning: { postingsValues: 0, deriveAfter: 1, cubeRows: 0 } },
+  { threads: 2, deletes: false, tuning: { cubeRows: 0, blockDocs: 100, rangeDocs: 4096, byParent: undefined } },
 ])("on %j", async ({ threads, deletes, tuning }) => {
   const engine = new Engine({ threads, tuning: { byParent: true, ...tuning } });
   afterAll(() => engine.close());
@@ -104,7 +125,15 @@ describe.each([
 
   test.each(REQUESTS)("%s", async (name, request, strategies?) => {
     const profile = await agrees(name, request);
-    if (strategies) expect(profile.aggregations.map(({ strategy }) => strategy)).toEqual(strategies);
+    if (strategies && !("byParent" in tuning))
+      expect(profile.aggregations.map(({ strategy }) => strategy)).toEqual(strategies);
+  });
+
+  test.runIf("deriveAfter" in tuning)("the live documents' counts spare the deleted ones a visit", async () => {
+    await vi.waitFor(async () => {
+      const { phases } = await agrees(...(REQUESTS[0].slice(0, 2) as [string, object]));
+      expect(phases.map(({ phase }) => phase)).not.toContain("collect");
+    }, 20_000);
   });
 
   test.runIf("postingsValues" in tuning).each([REQUESTS[2], REQUESTS[3], REQUESTS[5]])(
@@ -112,7 +141,8 @@ describe.each([
     async (name, request) => {
       await vi.waitFor(async () => {
         const { phases } = await agrees(name, request);
-        const [, second] = phases.filter(({ phase }) => phase === "collect");
+        const second = phases[phases.findIndex(({ phase }) => phase === "merge") + 1];
+        expect(second.phase).toBe("collect");
         expect(second.documents).toBeLessThan(500);
       }, 20_000);
     },

@@ -24,3 +24,4 @@ export * from "./sieve";
 export * from "./sorting";
 export * from "./sums";
 export { writeTables } from "./tables";
+export * from "./top-counts";

@@ -1,4 +1,4 @@
-// Counting parent by parent. A run is two words: a parent, and where its keys end. See src/collect/grouped-counts.ts.
+// Counting parent by parent. A run is two words: a parent, and where its keys end. See src/collect/by-parent.
 import { get, set } from "./shared";
 
 /** Lists the runs of a block whose keys lie from `first` on. Returns how many. */

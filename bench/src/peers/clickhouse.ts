@@ -1,5 +1,5 @@
 import { Session } from "chdb";
-import { type Database, type Form, type Peer, sqlString } from "./peer.js";
+import { type Columns, type Database, type Form, type Peer, sqlString } from "./peer.js";
 
 const SETTINGS = [
   "use_query_cache = 0",
@@ -20,6 +20,11 @@ export function open(threads: number): Peer {
   return { name: "clickhouse", version, load: async (files) => load(files, threads) };
 }
 
+/** chdb now and then returns stray bytes after the text, which ends at the first bracket that starts a line. */
+function parseColumns(text: string): Columns {
+  return JSON.parse(text.slice(0, text.indexOf("\n]") + 2));
+}
+
 function load(files: Record<string, string>, threads: number): Database {
   const session = new Session();
   session.query(`SET max_threads = ${threads}, ${SETTINGS}`);
@@ -31,7 +36,7 @@ function load(files: Record<string, string>, threads: number): Database {
     forms: (workload): Form[] =>
       Object.entries(workload.clickhouse).map(([name, sql]) => ({
         name,
-        run: async () => JSON.parse(session.query(sql, "JSONCompactColumns")),
+        run: async () => parseColumns(session.query(sql, "JSONCompactColumns")),
       })),
     close(): void {
       for (const table of Object.keys(files)) session.query(`DROP TABLE ${table} SYNC`);

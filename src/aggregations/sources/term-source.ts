@@ -7,7 +7,7 @@ import { regexpAutomaton } from "../../text/automaton/index.js";
 import type { AggregationContext } from "../definition.js";
 import { fanOutOf } from "./field-options.js";
 import { testsOf } from "./include-exclude.js";
-import { TermTexts, type TextReader } from "./term-texts.js";
+import { TermTexts, type Texts } from "./term-texts.js";
 import type { ValueOptions, ValueSource } from "./value-source.js";
 
 /** Keys that are global ordinals. Only those of the buckets that survive are ever turned into text. */
@@ -47,8 +47,8 @@ export function termSource(
     ordinals.texts ??= new TermTexts(field, ordinals.get());
     return ordinals.texts;
   };
-  /** The keys of a large response in the order of its rows, which is the order that they are asked for in. */
-  let inOrder: { keys: Uint32Array; next: number; reader: TextReader } | undefined;
+  /** The keys of the response in the order of its rows, which is the order that they are asked for in. */
+  let inOrder: { keys: Uint32Array; next: number; reader: Texts } | undefined;
 
   return {
     field,

@@ -14,8 +14,12 @@ const MAX_REMEMBERED = 65_536;
 /** A part of a string that is longer than this would keep the whole alive. */
 const MAX_COPIED_LENGTH = 12;
 
+export interface Texts {
+  next(): string;
+}
+
 /** Turns spelt terms into strings, one after another. */
-export class TextReader {
+class TextReader implements Texts {
   private readonly field: TermField;
   private readonly batches: Spelt[];
   private starts: Uint32Array = new Uint32Array(0);
@@ -62,6 +66,13 @@ class Numbering {
     for (const ord of this.ords.splice(0)) this.numberOf(ord);
   }
 
+  numbersOf(ords: Uint32Array): number[] {
+    const numbers = new Array<number>(ords.length);
+    this.reserve(ords.length);
+    for (let i = 0; i < ords.length; i++) numbers[i] = this.numberOf(ords[i]);
+    return numbers;
+  }
+
   numberOf(ord: number): number {
     const { slots, ords } = this;
     const mask = slots.length - 1;
@@ -84,18 +95,20 @@ export class TermTexts {
     this.ordinals = ordinals;
   }
 
-  /** Gets ready for these ordinals. For many that hardly repeat, it returns their texts to be read in order. */
-  async fetch(ords: Uint32Array, spell: (ords: Uint32Array) => Promise<Spelt[]>): Promise<TextReader | undefined> {
+  /** Gets ready for these ordinals. Unless they are very few, it returns their texts, to be read in order. */
+  async fetch(ords: Uint32Array, spell: (ords: Uint32Array) => Promise<Spelt[]>): Promise<Texts | undefined> {
     const { field, numbering, texts } = this;
     if (ords.length > MAX_REMEMBERED)
       return this.ordinals.map.valueCount * 2 > ords.length ? new TextReader(field, await spell(ords)) : undefined;
-    numbering.reserve(ords.length);
-    for (let i = 0; i < ords.length; i++) numbering.numberOf(ords[i]);
+    const numbers = numbering.numbersOf(ords);
     const count = numbering.ords.length - texts.length;
-    if (count < MIN_BATCH) return undefined;
-    const reader = new TextReader(field, await spell(new Uint32Array(numbering.ords.slice(texts.length))));
-    for (let i = 0; i < count; i++) texts.push(reader.next());
-    return undefined;
+    if (count > 0 && count < MIN_BATCH) return undefined;
+    if (count > 0) {
+      const reader = new TextReader(field, await spell(new Uint32Array(numbering.ords.slice(texts.length))));
+      for (let i = 0; i < count; i++) texts.push(reader.next());
+    }
+    let row = 0;
+    return { next: () => texts[numbers[row++]] };
   }
 
   get(ord: number): string {

@@ -1,0 +1,55 @@
+import { longestRun } from "../../memory/arrays.js";
+import type { Workspace } from "../../scan/workspace.js";
+import type { Share } from "../bucket-table.js";
+import type { BucketRows } from "../results.js";
+import { type BucketsSpec, isWide } from "../specs.js";
+import { countInArray } from "./array-counts.js";
+import { GAP, groupKeys } from "./group-keys.js";
+import type { KeyPage } from "./key-lister.js";
+import { topCounts, wantsTopCounts } from "./top-counts.js";
+
+/** A hash of more entries than this leaves the cache. */
+const MIN_ENTRIES = 2 ** 17;
+/** So does an array of more cells. */
+const MAX_DENSE_CELLS = 2 ** 20;
+/** Past this, the list of keys would take more memory than a hash is likely to. */
+const MAX_KEYS = 2 ** 26;
+/** Clearing this many cells of an array costs about as much as counting one key. */
+const CELLS_PER_KEY = 8;
+/** A parent with more keys is counted faster in an array than in a hash. */
+const MAX_HASHED_KEYS = 4096;
+
+function suitsArray({ levels }: BucketsSpec, keys: number): boolean {
+  return levels[0].keys.size <= keys * CELLS_PER_KEY;
+}
+
+/** Whether a level is better counted parent by parent than in one table. */
+export function countsByParent(
+  spec: BucketsSpec,
+  { parents, values, forced }: { parents: number; values: number; forced?: boolean },
+): boolean {
+  const { levels, weighted, children, selection } = spec;
+  const [{ keys, hashed }, ...others] = levels;
+  if (others.length > 0 || isWide(keys) || weighted || children.some((child) => child !== null)) return false;
+  if (selection.zeros || selection.significance || parents < 2 || values > MAX_KEYS) return false;
+  if (!hashed && parents * keys.size <= MAX_DENSE_CELLS) return false;
+  if (values < MIN_ENTRIES && wantsTopCounts(selection)) return forced ?? true;
+  return suitsArray(spec, Math.max(values, MIN_ENTRIES)) && (forced ?? values >= MIN_ENTRIES);
+}
+
+/** Counts and prunes the keys that the lanes listed, for a share of the parents. */
+export function countByParent(
+  space: Workspace,
+  spec: BucketsSpec,
+  pages: readonly KeyPage[],
+  options: { parents: number; share: Share },
+): BucketRows {
+  const { keys, starts } = groupKeys(space, pages, options);
+  const longest = Math.max(0, longestRun(starts) - GAP);
+  const isLong =
+    longest > MAX_HASHED_KEYS && suitsArray(spec, (starts[starts.length - 1] - starts[0]) * options.share.parts);
+  if (isLong || !wantsTopCounts(spec.selection)) return countInArray(space, spec, { keys, starts });
+  const rows = topCounts(space, spec.selection, { keys, starts, longest });
+  rows.children = spec.children.map(() => null);
+  return rows;
+}

@@ -1,0 +1,45 @@
+import { afterAll, expect, test } from "vitest";
+import { Engine } from "../../src/index.js";
+
+// Enough documents to fill the fixed-point words several times over, and a dictionary too large to pack.
+const DOCS = 400_000;
+const USERS = 70_000;
+const COLUMNS = {
+  // Over 34 binary orders of magnitude, which leaves the fewest bits for counting.
+  spread: (i) => (i === 0 ? 2 ** -8 : (i % 3 === 0 ? -1 : 1) * (2 ** 26 - i - 2 ** -26)),
+  wide: (i) => (i % 5 === 0 ? -(2 ** 31) : 2 ** 31 - 1 - (i % 7)),
+  far: (i) => 2 ** 49 + (i % 1000),
+};
+const keys = { side: (i) => (i % 50 === 0 ? "rare" : "common"), user: (i) => `u${(i * 7919) % USERS}` };
+
+const engine = new Engine({ threads: 2 });
+afterAll(() => engine.close());
+const properties = { spread: { type: "double" }, wide: { type: "integer" }, far: { type: "long" } };
+const index = await engine.createIndex("sums", { mappings: { properties } });
+const fields = Object.entries({ ...COLUMNS, ...keys, n: (i) => i % 10 });
+await index.add(Array.from({ length: DOCS }, (_, i) => Object.fromEntries(fields.map(([name, at]) => [name, at(i)]))));
+await index.forceMerge({ maxSegments: 1 });
+
+const SCALE = 2 ** 26;
+
+function exactSums(key, column, below) {
+  const sums = new Map();
+  for (let i = 0; i < DOCS; i++)
+    if (i % 10 < below) sums.set(keys[key](i), (sums.get(keys[key](i)) ?? 0n) + BigInt(COLUMNS[column](i) * SCALE));
+  return sums;
+}
+
+const cases = Object.keys(keys).flatMap((key) =>
+  Object.keys(COLUMNS).flatMap((column) => [10, 7, 1].map((below) => ({ key, column, below }))),
+);
+
+test.each(cases)("the sums of $column by $key, for $below tenths of the documents", async ({ key, column, below }) => {
+  const { aggregations } = await index.search({
+    size: 0,
+    query: { range: { n: { lt: below } } },
+    aggs: { top: { terms: { field: key, order: { sum: "desc" } }, aggs: { sum: { sum: { field: column } } } } },
+  });
+  const expected = [...exactSums(key, column, below)].map(([name, sum]) => [name, Number(sum) / SCALE]);
+  expected.sort(([leftName, left], [rightName, right]) => right - left || (leftName < rightName ? -1 : 1));
+  expect(aggregations.top.buckets.map((bucket) => [bucket.key, bucket.sum.value])).toEqual(expected.slice(0, 10));
+});

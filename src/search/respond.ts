@@ -89,6 +89,7 @@ function attach(
 }
 
 function applyPipelines({ pipelines }: Container, buckets: Bucket[]): Bucket[] {
+  if (pipelines.length === 0) return buckets;
   let current = buckets;
   for (const { plan, place } of pipelines) current = at(place, () => plan.apply(current));
   return current;

@@ -43,6 +43,11 @@ export function termSource(
     return keys;
   };
 
+  const lookUp = (key: number): string => {
+    const { missing } = spec();
+    if (key === missing?.key) return field.decode(asTerm(missing.term));
+    return allTexts().get(missing?.gap && key > missing.key ? key - 1 : key);
+  };
   const allTexts = (): TermTexts => {
     ordinals.texts ??= new TermTexts(field, ordinals.get());
     return ordinals.texts;
@@ -57,12 +62,10 @@ export function termSource(
     fanOut: fanOutOf(field, context, missingTerm !== undefined),
     print: undefined,
     value(key) {
-      const { missing } = spec();
-      const read = inOrder?.keys[inOrder.next] === key ? inOrder : undefined;
-      if (read) read.next++;
-      const text = read?.reader.next();
-      if (key === missing?.key) return field.decode(asTerm(missing.term));
-      return text ?? allTexts().get(missing?.gap && key > missing.key ? (key as number) - 1 : (key as number));
+      if (inOrder === undefined || inOrder.keys[inOrder.next] !== key) return lookUp(key as number);
+      inOrder.next++;
+      const text = inOrder.reader.next();
+      return missingTerm !== undefined && key === spec().missing?.key ? lookUp(key as number) : text;
     },
     async fetch(rows, spell) {
       const { missing } = spec();

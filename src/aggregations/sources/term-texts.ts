@@ -95,15 +95,15 @@ export class TermTexts {
     this.ordinals = ordinals;
   }
 
-  /** Gets ready for these ordinals. Unless they are very few, it returns their texts, to be read in order. */
+  /** Gets ready for these ordinals. It returns their texts, to be read in order, unless there are many repeats of a few. */
   async fetch(ords: Uint32Array, spell: (ords: Uint32Array) => Promise<Spelt[]>): Promise<Texts | undefined> {
     const { field, numbering, texts } = this;
     if (ords.length > MAX_REMEMBERED)
       return this.ordinals.map.valueCount * 2 > ords.length ? new TextReader(field, await spell(ords)) : undefined;
     const numbers = numbering.numbersOf(ords);
     const count = numbering.ords.length - texts.length;
-    if (count > 0 && count < MIN_BATCH) return undefined;
-    if (count > 0) {
+    if (count < MIN_BATCH) this.lookUpTo(numbering.ords.length);
+    else {
       const reader = new TextReader(field, await spell(new Uint32Array(numbering.ords.slice(texts.length))));
       for (let i = 0; i < count; i++) texts.push(reader.next());
     }
@@ -115,7 +115,12 @@ export class TermTexts {
     const { numbering, texts } = this;
     numbering.reserve(1);
     const number = numbering.numberOf(ord);
-    while (texts.length <= number) texts.push(this.field.decode(this.ordinals.term(numbering.ords[texts.length])));
+    this.lookUpTo(number + 1);
     return texts[number];
+  }
+
+  private lookUpTo(count: number): void {
+    const { field, ordinals, numbering, texts } = this;
+    while (texts.length < count) texts.push(field.decode(ordinals.term(numbering.ords[texts.length])));
   }
 }

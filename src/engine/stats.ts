@@ -24,6 +24,7 @@ export interface IndexStats {
   memory: { used_in_bytes: number; limit_in_bytes: number };
 }
 
+/** @internal */
 export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBytes: number }): IndexStats {
   const { segments } = snapshot;
   const count = sumOf(segments, ({ liveCount }) => liveCount);

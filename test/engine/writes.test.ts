@@ -137,7 +137,7 @@ describe("merges", () => {
 });
 
 test.each([0, 2])("a search keeps its snapshot, whose memory is freed as it ends, with %i threads", async (threads) => {
-  const engine = newEngine({ threads, tuning: { arenaSegmentBytes: 1 } });
+  const engine = newEngine({ threads, tuning: { arenaSegmentBytes: 1, inlineValues: 0 } });
   const [index, other] = [await engine.createIndex("a"), await engine.createIndex("b")];
   for (const k of ["a", "b", "c"])
     await addSegment(

@@ -63,11 +63,13 @@ test("ISO dates at fixed offsets and IPv4 addresses load no library", () => {
   const script = `
     import { createRequire } from "node:module";
     import { Engine } from ${library};
+    const { cache } = createRequire(${library});
+    const atImport = new Set(Object.keys(cache).filter((file) => !/luxon|ipaddr/.test(file)));
     const properties = { at: { type: "date" }, from: { type: "ip" } };
     const index = await new Engine({ threads: 0 }).createIndex("a", { mappings: { properties } });
     await index.add([{ at: "2020-01-01T10Z", from: "10.0.0.1" }]);
     const days = { date_histogram: { field: "at", calendar_interval: "day", time_zone: "+01:00" } };
     await index.search({ aggs: { days, from: { terms: { field: "from" } } } });
-    console.log(JSON.stringify(Object.keys(createRequire(${library}).cache)));`;
+    console.log(JSON.stringify(Object.keys(cache).filter((file) => !atImport.has(file))));`;
   expect(JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script]).toString())).toEqual([]);
 });

@@ -30,7 +30,8 @@ export function causeOf(error: unknown): { status: number; type: string; reason:
   return { status: statusCode, type, reason: message };
 }
 
-export function errorBody(error: unknown): { error: object; status: number } {
-  const { status, ...cause } = causeOf(error);
+export function errorBody(error: unknown, maxBuckets: number): { error: object; status: number } {
+  const { status, ...rest } = causeOf(error);
+  const cause = rest.type === "too_many_buckets_exception" ? { ...rest, max_buckets: maxBuckets } : rest;
   return { error: { root_cause: [cause], ...cause }, status };
 }

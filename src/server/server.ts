@@ -32,8 +32,8 @@ function send(reply: FastifyReply, body: unknown): FastifyReply {
   return reply.send(pretty === "false" ? stringifyJson(body) : `${stringifyJson(body, 2)}\n`);
 }
 
-function sendError(reply: FastifyReply, error: unknown): FastifyReply {
-  const body = errorBody(error);
+function sendError({ engine }: Cluster, reply: FastifyReply, error: unknown): FastifyReply {
+  const body = errorBody(error, engine.runtime.maxBuckets);
   if (body.status === 401) reply.header("www-authenticate", "ApiKey");
   return send(reply.code(body.status), body);
 }
@@ -44,7 +44,7 @@ export function createServer(cluster: Cluster, access: Access): FastifyInstance 
     bodyLimit: MAX_BODY_BYTES,
     exposeHeadRoutes: false,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: MAX_PATH_PART },
-    frameworkErrors: (error, _request, reply) => sendError(reply, error),
+    frameworkErrors: (error, _request, reply) => sendError(cluster, reply, error),
   });
   let heldBytes = 0;
   let isClosing = false;
@@ -88,9 +88,10 @@ export function createServer(cluster: Cluster, access: Access): FastifyInstance 
     isClosing = true;
   });
   server.addHook("onSend", async (_request, reply) => void (isClosing && reply.header("connection", "close")));
-  server.setErrorHandler((error, _request, reply) => sendError(reply, error));
+  server.setErrorHandler((error, _request, reply) => sendError(cluster, reply, error));
   server.setNotFoundHandler(({ method, url }, reply) =>
     sendError(
+      cluster,
       reply,
       new HttpError(400, "illegal_argument_exception", `there is no route for ${method} ${quote(url.split("?")[0])}`),
     ),

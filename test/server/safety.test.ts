@@ -128,3 +128,14 @@ describe("in this process", async () => {
     expect((await send(url, "GET /_search")).status).toBe(200);
   });
 });
+
+test("a response with too many buckets is refused with the limit", async () => {
+  const { url, stop } = await startServer("--max-buckets", "1");
+  try {
+    for (const n of [1, 2]) await send(url, "POST /a/_doc?refresh=true", { body: { n } });
+    const { body } = await send(url, "POST /a/_search", { body: { aggs: { n: { terms: { field: "n" } } } } });
+    expect(body.error).toMatchObject({ type: "too_many_buckets_exception", max_buckets: 1 });
+  } finally {
+    await stop();
+  }
+});

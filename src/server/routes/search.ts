@@ -158,7 +158,10 @@ async function multiSearch(call: Call<Given<typeof indexParameters & typeof form
   const queue = searches.entries();
   const work = async (): Promise<void> => {
     for (const [i, start] of queue)
-      responses[i] = await start().then((response) => ({ ...response, status: 200 }), errorBody);
+      responses[i] = await start().then(
+        (response) => ({ ...response, status: 200 }),
+        (error) => errorBody(error, call.cluster.engine.runtime.maxBuckets),
+      );
   };
   await Promise.all(Array.from({ length: CONCURRENT_SEARCHES }, work));
   return { took: Math.round(performance.now() - started), responses };

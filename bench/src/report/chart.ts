@@ -101,6 +101,8 @@ export function chartOf(results: Results): string {
   const paper = document.createElementNS(attributes.xmlns, "rect");
   for (const [name, value] of Object.entries({ width: "100%", height: "100%", fill: COLOURS.paper }))
     paper.setAttribute(name, value);
+  // Plot's style sheet is for a chart inside a page.
+  svg.querySelector("style")?.remove();
   svg.prepend(paper);
   return `${svg.outerHTML}\n`;
 }

@@ -42,8 +42,9 @@ export function timeZone(id: string): TimeZone {
 
 export function findTimeZone(id: string): TimeZone | undefined {
   if (UTC_NAMES.test(id)) return UTC;
-  if (REGION.test(id) || OFFSET.test(id)) return zones(id, () => offsetZone(id) ?? regionZone(id));
-  return undefined;
+  // From Node 22 on, Intl takes an offset for a zone, and one of up to 24 hours.
+  if (OFFSET.test(id)) return zones(id, () => offsetZone(id));
+  return REGION.test(id) ? zones(id, () => regionZone(id)) : undefined;
 }
 
 function offsetZone(id: string): TimeZone | undefined {

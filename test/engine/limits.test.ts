@@ -210,10 +210,12 @@ describe("stopping a search", () => {
 describe("concurrent searches", () => {
   test("a light one passes the heavy ones that came before it", async () => {
     const index = await tagged({ threads: 1, maxBuckets: 1e6, tuning: { rangeDocs: 1024, inlineValues: 0 } });
-    await ask(index, nested(1, 1));
+    const light = { aggs: { g: { max: { field: "g" } } } };
+    // Until its code is compiled, it is not light.
+    for (const request of [nested(1, 1), light, light]) await ask(index, request);
     const order: string[] = [];
     const heavy = times(6, () => ask(index, nested(2, 500)).then(() => order.push("heavy")));
-    await ask(index, { aggs: { g: { max: { field: "g" } } } }).then(() => order.push("light"));
+    await ask(index, light).then(() => order.push("light"));
     await Promise.all(heavy);
     expect(order[0]).toBe("light");
   });

@@ -11,15 +11,13 @@ export interface PairPage {
 
 const MAX_PAGE_PAIRS = 2 ** 17;
 
-/** A list of (bucket, value) in pages, so that growing copies nothing. */
+/** A list of (bucket, double) in pages, so that growing copies nothing. */
 export class PairPages {
   private readonly space: Workspace;
-  private readonly width: number;
   private readonly pages: PairPage[];
 
-  constructor(space: Workspace, width: 4 | 8, pages: PairPage[]) {
+  constructor(space: Workspace, pages: PairPage[]) {
     this.space = space;
-    this.width = width;
     this.pages = pages;
   }
 
@@ -32,7 +30,7 @@ export class PairPages {
     const page = this.withRoom(count);
     if (ids) kernels.copyBytes(page.ids.address + page.count * 4, ids, count * 4);
     else kernels.fillBytes(page.ids.address + page.count * 4, 0, count * 4);
-    kernels.copyBytes(page.values.address + page.count * this.width, values, count * this.width);
+    kernels.copyBytes(page.values.address + page.count * 8, values, count * 8);
     page.count += count;
   }
 
@@ -43,7 +41,7 @@ export class PairPages {
     if (last && (last.count + count) * 4 <= last.ids.bytes) return last;
     const capacity = Math.max(count, Math.min(MAX_PAGE_PAIRS, (last?.count ?? 0) * 2));
     const slab = (bytes: number): Slab => ({ address: this.space.store.alloc(bytes), bytes });
-    pages.push({ ids: slab(capacity * 4), values: slab(capacity * this.width), count: 0 });
+    pages.push({ ids: slab(capacity * 4), values: slab(capacity * 8), count: 0 });
     return pages[pages.length - 1];
   }
 }

@@ -49,7 +49,5 @@ export function countByParent(
   const isLong =
     longest > MAX_HASHED_KEYS && suitsArray(spec, (starts[starts.length - 1] - starts[0]) * options.share.parts);
   if (isLong || !wantsTopCounts(spec.selection)) return countInArray(space, spec, { keys, starts });
-  const rows = topCounts(space, spec.selection, { keys, starts, longest });
-  rows.children = spec.children.map(() => null);
-  return rows;
+  return topCounts(space, spec, { keys, starts, longest });
 }

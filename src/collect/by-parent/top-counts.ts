@@ -1,6 +1,7 @@
 import type { Workspace } from "../../scan/workspace.js";
 import type { BucketRows } from "../results.js";
 import { type Selection, tooManyBuckets } from "../selection.js";
+import type { BucketsSpec } from "../specs.js";
 import { GAP, type GroupedKeys } from "./group-keys.js";
 
 /** Keys between two looks at whether the search has stopped. */
@@ -19,7 +20,7 @@ export function wantsTopCounts({ order, maxCount, after }: Selection): boolean {
  */
 export function topCounts(
   space: Workspace,
-  { limit, minCount, guard }: Selection,
+  { selection: { limit, minCount, guard }, children }: BucketsSpec,
   { keys, starts, longest }: GroupedKeys & { longest: number },
 ): BucketRows {
   const { kernels, scratch, arena } = space;
@@ -46,7 +47,7 @@ export function topCounts(
     starts: arena.read(Uint32Array, rows, parents + 1),
     totals: arena.read(Float64Array, totals, parents * 2),
     records: undefined,
-    children: [],
+    children: children.map(() => null),
     keys: [arena.read(Uint32Array, outKeys, count)],
     counts: arena.read(Uint32Array, outCounts, count),
     extras: [],

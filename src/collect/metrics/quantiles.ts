@@ -28,7 +28,7 @@ export class QuantilesCollector implements Collector<QuantilesState> {
     this.space = space;
     this.spec = spec;
     this.state = state ?? { parents: 0, pages: [] };
-    this.pairs = new PairPages(space, 8, this.state.pages);
+    this.pairs = new PairPages(space, this.state.pages);
   }
 
   reserve(parents: number): void {

@@ -1,19 +1,19 @@
 import { wordsFor } from "../memory/kernels.js";
-import type { Runtime } from "../search/searchable.js";
+import type { LiveSegment, Runtime } from "../search/searchable.js";
 import type { Metadata, StoredSegment } from "../store/commit-point.js";
 import type { IndexFolder, SegmentBlocks } from "../store/index-folder.js";
 import { Mutex } from "./mutex.js";
-import { createSegment, type OwnedSegment, releaseSegment, retainSegment } from "./segments.js";
+import { createSegment, releaseSegment, retainSegment } from "./segments.js";
 
 /** What a commit takes from its index. */
 export interface Committable {
   /** Applies the pending writes to `segments`. */
   flush(): Promise<void>;
-  segments(): readonly OwnedSegment[];
+  segments(): readonly LiveSegment[];
   metadata(): Metadata;
 }
 
-function blocksOf({ segment, live, liveLease }: OwnedSegment): SegmentBlocks {
+function blocksOf({ segment, live, liveLease }: LiveSegment): SegmentBlocks {
   const { arena, ref, byteLength, maxDoc } = segment;
   return {
     segment: { key: segment, bytes: arena.view(Uint8Array, ref.address, byteLength) },
@@ -45,11 +45,7 @@ export class Committer {
   }
 }
 
-async function readSegment(
-  runtime: Runtime,
-  folder: IndexFolder,
-  { file, live }: StoredSegment,
-): Promise<OwnedSegment> {
+async function readSegment(runtime: Runtime, folder: IndexFolder, { file, live }: StoredSegment): Promise<LiveSegment> {
   const { pool, heap } = runtime;
   const owned = await createSegment(runtime, file.bytes, (into) =>
     pool.runToEnd("readBlock", { folder: folder.path, file, kind: "segment", into }),
@@ -75,7 +71,7 @@ export async function readSegments(
   runtime: Runtime,
   folder: IndexFolder,
   stored: readonly StoredSegment[],
-): Promise<OwnedSegment[]> {
+): Promise<LiveSegment[]> {
   const outcomes = await Promise.allSettled(stored.map((each) => readSegment(runtime, folder, each)));
   const segments = outcomes.flatMap((outcome) => (outcome.status === "fulfilled" ? outcome.value : []));
   const failure = outcomes.find((outcome) => outcome.status === "rejected");

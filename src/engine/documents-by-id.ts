@@ -2,11 +2,11 @@ import type { SourceFilter } from "../hits/source-filter.js";
 import { GENERATED_PREFIX } from "../mapping/generated-id.js";
 import { asTerm } from "../ordinals/terms.js";
 import { findDocument } from "../search/find-document.js";
+import type { LiveSegment } from "../search/searchable.js";
 import { IdLookup } from "../segment/deletes.js";
 import { hasBit, viewBits } from "../segment/live-docs.js";
 import { crypto } from "../values/libraries.js";
 import type { IndexCore } from "./index-core.js";
-import type { OwnedSegment } from "./segments.js";
 
 /** Past this many unflushed ids, they are flushed and forgotten. */
 const MAX_RECENT = 500_000;
@@ -21,7 +21,7 @@ export class DocumentsById {
   private readonly recent: Map<string, boolean> = new Map();
   private readonly idPrefix: string = crypto().randomBytes(9).toString("base64url");
   private lastId: number = 0;
-  private lookups: { head: readonly OwnedSegment[]; has: ((id: Uint8Array) => boolean)[] } | undefined;
+  private lookups: { head: readonly LiveSegment[]; has: ((id: Uint8Array) => boolean)[] } | undefined;
 
   constructor(core: IndexCore) {
     this.core = core;
@@ -80,7 +80,7 @@ export class DocumentsById {
   }
 }
 
-function lookupIn({ segment, live }: OwnedSegment): (id: Uint8Array) => boolean {
+function lookupIn({ segment, live }: LiveSegment): (id: Uint8Array) => boolean {
   const lookup = new IdLookup(segment);
   const bits = viewBits(segment, live);
   return (id) => {

@@ -2,13 +2,12 @@ import { type ErrorType, illegalArgument, lacksMemory, located, quote, TermwiseE
 import { idText } from "../ingest/ids.js";
 import type { IndexMappings } from "../mapping/index-mappings.js";
 import { mebibytes } from "../memory/budget.js";
-import type { Runtime } from "../search/searchable.js";
+import type { LiveSegment, Runtime } from "../search/searchable.js";
 import type { IndexFolder } from "../store/index-folder.js";
 import { Committer } from "./committer.js";
 import { Merger } from "./merger.js";
 import { Publisher } from "./publisher.js";
 import type { Searcher, Target } from "./searcher.js";
-import type { OwnedSegment } from "./segments.js";
 import { refreshMillis, type Settings } from "./settings.js";
 import type { Snapshot } from "./snapshot.js";
 
@@ -16,7 +15,7 @@ export interface IndexState {
   name: string;
   mappings: IndexMappings;
   settings: Settings;
-  segments?: readonly OwnedSegment[];
+  segments?: readonly LiveSegment[];
   folder?: IndexFolder;
 }
 

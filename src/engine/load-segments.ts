@@ -4,9 +4,10 @@ import { addEvidence, noEvidence } from "../ingest/evidence.js";
 import type { PieceResult } from "../ingest/read-tasks.js";
 import type { Reading } from "../ingest/readings.js";
 import type { Lease } from "../memory/heap.js";
+import type { LiveSegment } from "../search/searchable.js";
 import type { ParkedChunk } from "../segment/parked-chunk.js";
 import { faultError, type LoadFile, type LoadJob } from "./load-job.js";
-import { type OwnedSegment, releaseSegment } from "./segments.js";
+import { releaseSegment } from "./segments.js";
 import { buildChunks } from "./write-buffer.js";
 
 interface Part {
@@ -23,7 +24,7 @@ export interface ReadPiece extends Part {
 /** The pieces of one segment. */
 interface Group {
   pieces: ReadPiece[];
-  segment?: OwnedSegment;
+  segment?: LiveSegment;
 }
 
 export type Settled = ReadonlyMap<LoadFile, ReadonlyMap<string, Reading>>;
@@ -111,7 +112,7 @@ export class SegmentLoader {
   }
 
   /** Hands over the holds on the segments. */
-  takeSegments(): OwnedSegment[] {
+  takeSegments(): LiveSegment[] {
     return this.groups.splice(0).flatMap(({ segment }) => segment ?? []);
   }
 

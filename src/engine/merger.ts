@@ -1,25 +1,18 @@
 import { sumOf } from "../memory/arrays.js";
-import type { Runtime } from "../search/searchable.js";
+import type { LiveSegment, Runtime } from "../search/searchable.js";
 import { allLive, clearBit, countOnes, viewBits } from "../segment/live-docs.js";
 import { forcedMerges, liveBytes, nextMerge, type Span } from "./merge-policy.js";
 import { Mutex } from "./mutex.js";
 import type { Publisher } from "./publisher.js";
-import {
-  createSegment,
-  type OwnedSegment,
-  releaseSegment,
-  retainSegment,
-  withLive,
-  withWorkingMemory,
-} from "./segments.js";
+import { createSegment, releaseSegment, retainSegment, withLive, withWorkingMemory } from "./segments.js";
 
 /** A merge spells its sources out, which takes about this many times their size. */
 const WORKING_FACTOR = 3;
 
 /** The merged segment's live documents, if some were deleted from its sources while it was built. */
 function deletesSince(
-  sources: readonly OwnedSegment[],
-  now: readonly OwnedSegment[],
+  sources: readonly LiveSegment[],
+  now: readonly LiveSegment[],
   maxDoc: number,
 ): Uint32Array | undefined {
   let bits: Uint32Array | undefined;
@@ -97,7 +90,7 @@ export class Merger {
     return this.mutex.run(async () => {});
   }
 
-  private async merge(sources: readonly OwnedSegment[]): Promise<void> {
+  private async merge(sources: readonly LiveSegment[]): Promise<void> {
     if (sources.length === 0) return;
     const { runtime } = this;
     const held = sources.map(retainSegment);
@@ -109,7 +102,7 @@ export class Merger {
       );
       held.push(merged);
       await this.publisher.replace((now) => {
-        const isSource = (owned: OwnedSegment): boolean => sources.some(({ segment }) => segment === owned.segment);
+        const isSource = (owned: LiveSegment): boolean => sources.some(({ segment }) => segment === owned.segment);
         const first = now.findIndex(isSource);
         const bits = first < 0 ? undefined : deletesSince(sources, now, merged.segment.maxDoc);
         const replacement = bits ? withLive(runtime, merged, bits) : merged;

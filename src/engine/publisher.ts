@@ -1,9 +1,9 @@
 import type { IndexMappings } from "../mapping/index-mappings.js";
-import type { Runtime } from "../search/searchable.js";
+import type { LiveSegment, Runtime } from "../search/searchable.js";
 import { ID_COLUMN } from "../segment/chunk.js";
 import type { DeleteJob } from "../segment/deletes.js";
 import { Mutex } from "./mutex.js";
-import { type OwnedSegment, releaseSegment, retainSegment, withLive } from "./segments.js";
+import { releaseSegment, retainSegment, withLive } from "./segments.js";
 import { Snapshot } from "./snapshot.js";
 import { type Write, WriteBuffer } from "./write-buffer.js";
 
@@ -15,7 +15,7 @@ import { type Write, WriteBuffer } from "./write-buffer.js";
  * Commits and merges work on the head, and searches on the current snapshot, so only a refresh shows a write.
  */
 export class Publisher {
-  head: readonly OwnedSegment[];
+  head: readonly LiveSegment[];
   current: Snapshot;
   readonly buffer: WriteBuffer;
   private readonly runtime: Runtime;
@@ -25,7 +25,7 @@ export class Publisher {
   private isAhead: boolean = false;
 
   /** It takes over the holds on `segments`. */
-  constructor(runtime: Runtime, mappings: IndexMappings, segments: readonly OwnedSegment[] = []) {
+  constructor(runtime: Runtime, mappings: IndexMappings, segments: readonly LiveSegment[] = []) {
     this.runtime = runtime;
     this.mappings = mappings;
     this.buffer = new WriteBuffer(runtime, mappings);
@@ -49,7 +49,7 @@ export class Publisher {
   }
 
   /** Puts other segments, with the same live documents, in place of the head. */
-  replace(change: (segments: readonly OwnedSegment[]) => readonly OwnedSegment[]): Promise<void> {
+  replace(change: (segments: readonly LiveSegment[]) => readonly LiveSegment[]): Promise<void> {
     return this.mutex.run(async () => {
       this.setHead(change(this.head));
       if (!this.isAhead) await this.publish();
@@ -90,7 +90,7 @@ export class Publisher {
       writes: steps,
     };
     const changes = touchesIds ? await this.runtime.pool.runToEnd("applyDeletes", job, { urgent: true }) : [];
-    const changed: OwnedSegment[] = [];
+    const changed: LiveSegment[] = [];
     try {
       for (const [i, bits] of changes.entries()) {
         if (!bits) continue;
@@ -103,7 +103,7 @@ export class Publisher {
     }
   }
 
-  private setHead(segments: readonly OwnedSegment[]): void {
+  private setHead(segments: readonly LiveSegment[]): void {
     const before = this.head;
     this.head = segments.filter(({ liveCount }) => liveCount > 0).map(retainSegment);
     for (const owned of before) releaseSegment(owned);

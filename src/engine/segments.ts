@@ -4,16 +4,13 @@ import type { LiveSegment, Runtime } from "../search/searchable.js";
 import { Segment } from "../segment/segment.js";
 import type { Destination } from "../segment/segment-tasks.js";
 
-/** A segment with the leases of its bytes and of its live documents. Whoever has one of these holds both. */
-export type OwnedSegment = LiveSegment;
-
-export function retainSegment(owned: OwnedSegment): OwnedSegment {
+export function retainSegment(owned: LiveSegment): LiveSegment {
   owned.lease.retain();
   owned.liveLease?.retain();
   return owned;
 }
 
-export function releaseSegment({ lease, liveLease }: OwnedSegment): void {
+export function releaseSegment({ lease, liveLease }: LiveSegment): void {
   liveLease?.release();
   lease.release();
 }
@@ -25,7 +22,7 @@ export async function createSegment(
   { heap, tuning }: Runtime,
   bytes: number,
   write: (into: Destination) => Promise<Address>,
-): Promise<OwnedSegment> {
+): Promise<LiveSegment> {
   const lease = heap.lease();
   try {
     const arena = heap.place(lease, bytes);
@@ -40,7 +37,7 @@ export async function createSegment(
 }
 
 /** Another hold on the same segment, with other live documents. */
-export function withLive({ heap }: Runtime, { segment, lease }: OwnedSegment, bits: Uint32Array): OwnedSegment {
+export function withLive({ heap }: Runtime, { segment, lease }: LiveSegment, bits: Uint32Array): LiveSegment {
   const { arena, maxDoc } = segment;
   const liveLease = heap.lease();
   try {

@@ -1,9 +1,9 @@
 import type { IndexMappings } from "../mapping/index-mappings.js";
 import type { Lease } from "../memory/heap.js";
-import type { Runtime, Searchable } from "../search/searchable.js";
+import type { LiveSegment, Runtime, Searchable } from "../search/searchable.js";
 import { type StoredMap, trivialMap } from "../segment/global-ordinals.js";
 import type { MapJob } from "../segment/map-task.js";
-import { type OwnedSegment, releaseSegment } from "./segments.js";
+import { releaseSegment } from "./segments.js";
 
 export interface BuiltMap {
   stored: StoredMap;
@@ -23,7 +23,7 @@ interface CachedMap {
 /** The segments of an index at one moment, with their global ordinals. Its memory is reused when its last reader ends. */
 export class Snapshot implements Searchable {
   readonly mappings: IndexMappings;
-  readonly segments: readonly OwnedSegment[];
+  readonly segments: readonly LiveSegment[];
   private readonly runtime: Runtime;
   private readonly segmentIds: number[];
   private readonly maps: Map<string, CachedMap> = new Map();
@@ -32,7 +32,7 @@ export class Snapshot implements Searchable {
   private readers: number = 1;
 
   /** It takes over the holds on `segments`. */
-  constructor(runtime: Runtime, mappings: IndexMappings, segments: readonly OwnedSegment[], previous?: Snapshot) {
+  constructor(runtime: Runtime, mappings: IndexMappings, segments: readonly LiveSegment[], previous?: Snapshot) {
     this.runtime = runtime;
     this.mappings = mappings;
     this.segments = segments;

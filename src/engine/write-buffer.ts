@@ -2,10 +2,10 @@ import { DocumentWriter } from "../ingest/document-writer.js";
 import type { IndexMappings } from "../mapping/index-mappings.js";
 import { sumOf } from "../memory/arrays.js";
 import type { Lease } from "../memory/heap.js";
-import type { Runtime } from "../search/searchable.js";
+import type { LiveSegment, Runtime } from "../search/searchable.js";
 import type { Deletes } from "../segment/deletes.js";
 import { type ParkedChunk, parkChunk } from "../segment/parked-chunk.js";
-import { createSegment, type OwnedSegment, releaseSegment, withWorkingMemory } from "./segments.js";
+import { createSegment, releaseSegment, withWorkingMemory } from "./segments.js";
 
 /** A chunk is small enough to copy without holding up the event loop. */
 const CHUNK_BYTES = 2 * 2 ** 20;
@@ -13,7 +13,7 @@ const SEGMENT_DOCS = 2 ** 21;
 const SEGMENT_BYTES = 256 * 2 ** 20;
 
 /** Builds a segment of parked chunks in a worker. */
-export function buildChunks(runtime: Runtime, chunks: ParkedChunk[]): Promise<OwnedSegment> {
+export function buildChunks(runtime: Runtime, chunks: ParkedChunk[]): Promise<LiveSegment> {
   const bytes = sumOf(chunks, (chunk) => chunk.bytes);
   return withWorkingMemory(runtime, bytes, () =>
     createSegment(runtime, bytes, (into) =>
@@ -28,7 +28,7 @@ export class Write {
   readonly chunks: ParkedChunk[] = [];
   docCount: number = 0;
   bytes: number = 0;
-  owned: OwnedSegment | undefined;
+  owned: LiveSegment | undefined;
   building: Promise<void> | undefined;
   lease: Lease | undefined;
 
@@ -103,7 +103,7 @@ export class WriteBuffer {
   }
 
   /** Adds finished segments, after every write so far. It takes over the holds on them. */
-  adopt(segments: readonly OwnedSegment[]): void {
+  adopt(segments: readonly LiveSegment[]): void {
     this.seal();
     for (const owned of segments) this.sealed.push(Object.assign(new Write(), { owned }));
   }

@@ -14,6 +14,7 @@ export interface Runtime {
   maxBuckets: number;
 }
 
+/** A segment with the leases of its bytes and of its live documents. Whoever has one of these holds both. */
 export interface LiveSegment {
   segment: Segment;
   /** The owner of its memory. */

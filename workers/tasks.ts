@@ -1,11 +1,11 @@
 import { collect } from "../src/collect/collect-task.js";
 import { reduce } from "../src/collect/reduce-task.js";
+import { buildTotals } from "../src/collect/term-totals.js";
 import { fetchTask } from "../src/hits/fetch.js";
 import { match } from "../src/query/match-task.js";
 import type { Host } from "../src/scan/lane.js";
 import { applyDeletes } from "../src/segment/deletes.js";
 import { frequentWords } from "../src/segment/frequent-words.js";
-import { countLive } from "../src/segment/live-counts.js";
 import { liveObjects } from "../src/segment/live-objects.js";
 import { mapOrdinals } from "../src/segment/map-task.js";
 import { buildPostings } from "../src/segment/postings.js";
@@ -19,8 +19,8 @@ export const TASKS = {
   applyDeletes,
   build,
   buildPostings,
+  buildTotals,
   collect,
-  countLive,
   fetch: fetchTask,
   frequentWords,
   idle: (_input: undefined, _host: Host): void => {},

@@ -4,13 +4,15 @@ import { type Host, type Lane, type LaneJob, type Turn, takeTurn } from "../scan
 import type { Visit, Workspace } from "../scan/workspace.js";
 import type { Prospect } from "./cube/cubes.js";
 import { readerFor } from "./keys/readers.js";
+import { PostingsRouter } from "./postings-router.js";
 import { Router } from "./router.js";
 import { RowSaver, savedBatch } from "./saved-rows.js";
 import type { Route } from "./specs.js";
 import { type RangeWork, type Top, type TopCollector, type TopState, topCollector } from "./top-collector.js";
 
 /** A round's way from its input to what it collects: through the survivors of earlier rounds, to the new level. */
-export type Step = { kind: "route"; route: Route; save: boolean; steps: Step[] } | { kind: "collect"; top: Top };
+export type Step =
+  { kind: "route"; route: Route; postings?: Uint32Array; save: boolean; steps: Step[] } | { kind: "collect"; top: Top };
 
 /** What a lane has gathered. Both lists follow the steps, depth first. */
 export interface Collected {
@@ -49,13 +51,15 @@ function start(space: Workspace, job: CollectJob): LaneJob<Collected> {
       collectors.push(collector);
       return collector.open;
     }
-    const router = new Router(space, step.route, { readerFor });
+    const { route, postings } = step;
+    const router = postings ? new PostingsRouter(space, route, postings) : new Router(space, route, { readerFor });
     const saver = step.save ? new RowSaver(space, job.saveOwner, job.before?.saved[savers.length]) : undefined;
     if (saver) savers.push(saver);
     const inner = step.steps.map(build);
     return (visit, prospect) => {
       const sinks = [saver?.open(visit), ...inner.map((open) => open(visit, prospect).sink)];
-      return { sink: router.open(visit, fanOut(sinks.filter((sink) => sink !== undefined))) };
+      const sink = fanOut(sinks.filter((each) => each !== undefined));
+      return router instanceof Router ? { sink: router.open(visit, sink) } : { range: router.open(visit, sink) };
     };
   };
 

@@ -1,3 +1,5 @@
+import { arenaOf, type Place } from "../memory/arena.js";
+import { sumOf } from "../memory/arrays.js";
 import { type Address, wordsFor } from "../memory/kernels.js";
 import type { Workspace } from "../scan/workspace.js";
 import type { Column } from "../segment/segment.js";
@@ -10,87 +12,119 @@ const STRETCH = 2 ** 13;
 /** So many counts of one byte add up to no more than two bytes hold. */
 const BYTES_PER_HALF = 256;
 
-/** The counts of `count` global ordinals, from `first` on. */
-interface Cells {
-  keys: TermKeys;
-  counts: Address;
-  first: number;
-  count: number;
+/** Where a segment's counts come from, if all of its live documents are hits. The others have 0, and are counted. */
+export const [IN_DICTIONARY, LESS_DELETED, IN_TOTALS] = [1, 2, 3];
+
+/** The counts that stand in for a scan. */
+export interface StoredCounts {
+  /** LESS_DELETED means the dictionary's, less what the lanes count of deleted documents. */
+  segments: Uint8Array;
+  /** The whole index's, in global ordinals. */
+  totals?: Place;
 }
 
-/**
- * For each segment all of whose live documents are hits, the counts that stand in for counting them; 0 for the others.
- * They are an address in its arena, or LESS_DELETED: its dictionary's, less what the lanes count of deleted documents.
- */
-export type StoredCounts = Uint32Array;
-export const LESS_DELETED = 1;
-
-/** What is known in segment ordinals. */
-export interface SegmentSources {
+/** What is known of one column's counts. */
+export interface CountSources {
+  keys: Pick<TermKeys, "column" | "map">;
   stored: StoredCounts;
-  /** What the lanes counted: the hits, or the deleted documents. */
+  /** What the lanes counted, in segment ordinals: the hits, or the deleted documents. */
   locals: readonly LocalCounts[];
 }
 
-/** Adds counts in segment ordinals to counts in global ones, translating each term once through the OrdinalMap. */
-export function foldSegmentCounts(
-  space: Workspace,
-  { keys, counts, first, count }: Cells,
-  { stored, locals }: SegmentSources,
-): void {
-  const { kernels } = space;
-  const counted = Array.from(stored, (): Address[] => []);
-  for (const local of locals) counted[local.segment].push(local.counts.address);
-  const indexes = [...stored.keys()].filter((index) => stored[index] !== 0 || counted[index].length > 0);
-  if (indexes.length === 0) return;
-  const { valueCount } = space.scope.maps[keys.map];
-  const aligned = first % 64 === 0 && (count % 64 === 0 || first + count === valueCount) && first + count <= valueCount;
-  const sources = indexes.map((index) => {
-    const { arena, columns } = space.segment(index);
-    const { size, countWidth: width, counts: own } = (columns.get(keys.column) as Column).dictionary;
-    const part = space.scope.maps[keys.map].parts[index];
-    const here = (address: Address, bytes: number): Address =>
-      arena === space.arena || !address ? address : space.scratch.copy(arena.bytes(address, bytes));
-    const deltas = here(part.deltas, part.deltaWords * 4);
-    const subtract = stored[index] !== 0;
-    const lanes = counted[index].map((address) => address + width);
-    const [base, ...others] = subtract
-      ? [here(stored[index] === LESS_DELETED ? own : stored[index], size * width), ...lanes]
-      : lanes;
-    const members = aligned && width <= 2 ? here(part.members, wordsFor(valueCount) * 8) : 0;
-    return { deltas, members, size, width, base, others, subtract, next: kernels.ceilOrd(deltas, size, first) };
-  });
-  // Many small segments gain nothing from stretches, and would pay for each.
-  const stretch = STRETCH * Math.ceil(sources.length / 32);
-  const combined = sources.some(({ others }) => others.length > 0)
-    ? space.scratch.alloc(Math.min(stretch, count) * 4)
-    : 0;
-  const bytewide = sources.filter(({ members, width }) => members && width === 1).length;
-  const halves = bytewide > 0 ? space.scratch.filled(Math.min(stretch, count) * 2) : 0;
-  for (let start = first; start < first + count; start += stretch) {
-    const stop = Math.min(first + count, start + stretch);
-    const cells = counts + (start - first) * 4;
+interface Source {
+  deltas: Address;
+  members: Address;
+  size: number;
+  width: number;
+  base: Address;
+  /** Counts to add to those at `base`, or to `subtract` from them. */
+  others: Address[];
+  subtract: boolean;
+  /** The segment ordinal to go on from. */
+  next: number;
+}
+
+/** Turns counts in segment ordinals into global ones, a stretch at a time, translating each term once through the OrdinalMap. */
+export class CountFolder {
+  readonly stretch: number;
+  /** The bytes of a cell that no sum can overflow. */
+  readonly narrowest: 2 | 4;
+  private readonly space: Workspace;
+  private readonly sources: Source[];
+  private readonly combined: Address;
+  private readonly halves: Address;
+  private readonly bytewide: number;
+
+  /** It is for the `count` global ordinals from `first` on. */
+  constructor(space: Workspace, { keys, stored, locals }: CountSources, first: number, count: number) {
+    const { valueCount, parts } = space.scope.maps[keys.map];
+    const aligned =
+      first % 64 === 0 && (count % 64 === 0 || first + count === valueCount) && first + count <= valueCount;
+    const counted = Array.from(stored.segments, (): Address[] => []);
+    for (const local of locals) counted[local.segment].push(local.counts.address);
+    this.space = space;
+    this.sources = counted.flatMap((addresses, index): Source | [] => {
+      const subtract = stored.segments[index] !== 0;
+      if (subtract ? stored.totals : addresses.length === 0) return [];
+      const { arena, columns } = space.segment(index);
+      const { size, countWidth: width, counts } = (columns.get(keys.column) as Column).dictionary;
+      const here = (address: Address, bytes: number): Address =>
+        arena === space.arena || !address ? address : space.scratch.copy(arena.bytes(address, bytes));
+      const deltas = here(parts[index].deltas, parts[index].deltaWords * 4);
+      const lanes = addresses.map((address) => address + width);
+      const [base, ...others] = subtract ? [here(counts, size * width), ...lanes] : lanes;
+      const members = aligned && width <= 2 ? here(parts[index].members, wordsFor(valueCount) * 8) : 0;
+      return { deltas, members, size, width, base, others, subtract, next: space.kernels.ceilOrd(deltas, size, first) };
+    });
+    // Many small segments gain nothing from short stretches, and would pay for each.
+    this.stretch = STRETCH * Math.max(1, Math.ceil(this.sources.length / 32));
+    this.bytewide = sumOf(this.sources, ({ members, width }) => Number(members !== 0 && width === 1));
+    this.narrowest = this.sources.length <= BYTES_PER_HALF && this.sources.every(({ width }) => width === 1) ? 2 : 4;
+    const cells = Math.min(this.stretch, count);
+    this.combined = this.sources.some(({ others }) => others.length > 0) ? space.scratch.alloc(cells * 4) : 0;
+    this.halves = this.bytewide > 0 ? space.scratch.filled(cells * 2) : 0;
+  }
+
+  /** Adds to the cells of the global ordinals [start, stop), which follow those of the last call. */
+  add(cells: Address, cellWidth: 2 | 4, start: number, stop: number): void {
+    const { space, combined, bytewide } = this;
+    const { kernels } = space;
+    const halves = cellWidth === 2 ? cells : this.halves;
     let spread = 0;
     space.checkCancelled();
-    for (const source of sources) {
+    for (const source of this.sources) {
       const { deltas, members, size, width, base, others, subtract, next } = source;
       const end = members ? next + kernels.countBits(members, start, stop) : kernels.ceilOrd(deltas, size, stop);
       if (others.length > 0) kernels.copyBytes(combined, base + next * width, (end - next) * width);
       for (const other of others) kernels.combineCounts(combined, other + next * width, width, end - next, subtract);
-      const amounts = others.length > 0 ? combined - next * width : base;
+      const amounts = others.length > 0 ? combined : base + next * width;
       if (members)
-        kernels.spreadCounts(
-          width === 1 ? halves : cells,
-          members + start / 8,
-          stop - start,
-          amounts + next * width,
-          width,
-        );
-      else kernels.foldCounts(counts - first * 4, deltas, amounts, width, next, end);
-      if (members && width === 1 && (++spread === bytewide || spread % BYTES_PER_HALF === 0))
+        kernels.spreadCounts(width === 1 ? halves : cells, members + start / 8, stop - start, amounts, width);
+      else kernels.foldCounts(cells - start * cellWidth, cellWidth, deltas, amounts - next * width, width, next, end);
+      if (halves !== cells && members && width === 1 && (++spread === bytewide || spread % BYTES_PER_HALF === 0))
         kernels.drainHalves(cells, halves, stop - start);
       space.work.terms += end - next;
       source.next = end;
     }
+  }
+}
+
+/** Adds all that is known to the counts of `count` global ordinals, from `first` on. */
+export function addCounts(
+  space: Workspace,
+  sources: CountSources,
+  counts: Address,
+  first: number,
+  count: number,
+): void {
+  const { totals, segments } = sources.stored;
+  if (totals) {
+    const [arena, own] = [arenaOf(space.arenas, totals.arena), totals.address + first * 4];
+    const here = arena === space.arena ? own : space.scratch.copy(arena.bytes(own, count * 4));
+    space.kernels.absorbCounts(counts, here, 4, count, 0);
+  } else if (sources.locals.length > 0 || segments.some(Boolean)) {
+    const folder = new CountFolder(space, sources, first, count);
+    for (let done = 0; done < count; done += folder.stretch)
+      folder.add(counts + done * 4, 4, first + done, first + Math.min(count, done + folder.stretch));
   }
 }

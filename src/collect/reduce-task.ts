@@ -1,15 +1,17 @@
 import type { Arenas } from "../memory/arena.js";
+import { sumAll } from "../memory/arrays.js";
 import { type SearchScope, type Work, Workspace } from "../scan/workspace.js";
 import { BucketCollector } from "./bucket-collector.js";
 import type { Share } from "./bucket-table.js";
 import { countByParent } from "./by-parent/by-parent.js";
 import { localState, type Partial } from "./collector.js";
 import { collectorFor } from "./collectors.js";
-import { foldSegmentCounts } from "./fold-counts.js";
+import { addCounts, type CountSources } from "./fold-counts.js";
+import { frequentTerms } from "./frequent-terms.js";
 import { Ranking } from "./ranking.js";
 import { type BucketRows, concatResults, type Result, rowCount, takeRows } from "./results.js";
 import { parentsOfRows } from "./router.js";
-import type { TermKeys } from "./specs.js";
+import { type BucketsSpec, ranksByCount, type TermKeys } from "./specs.js";
 import type { Top, TopState } from "./top-collector.js";
 
 export interface ReduceJob {
@@ -35,8 +37,7 @@ function inWorkspace<Value>(
   try {
     return action(space);
   } finally {
-    space.scratch.dispose();
-    space.store.dispose();
+    space.dispose();
   }
 }
 
@@ -60,6 +61,20 @@ export function reduce(job: ReduceJob, { arenas }: { arenas: Arenas }): Reduced 
       return { result: countByParent(space, spec, pages, { parents, share }), work };
     }
     const states = partials.flatMap(({ collector }) => (collector ? [collector] : []));
+    const locals = partials.flatMap((partial) => partial.locals);
+    const sourcesOf = ({ levels }: BucketsSpec): CountSources => ({
+      keys: levels[0].keys as TermKeys,
+      stored: top.stored,
+      locals,
+    });
+    if (
+      spec.kind === "buckets" &&
+      states.length === 0 &&
+      locals.length + sumAll(top.stored.segments) > 0 &&
+      !top.stored.totals &&
+      ranksByCount(spec)
+    )
+      return { result: frequentTerms(space, spec, sourcesOf(spec), share), work };
     const stretch = (part: number): number => Math.floor((parents * part) / share.parts);
     const [from, to] = sharesByKey(top) ? [0, parents] : [stretch(share.part), stretch(share.part + 1)];
     const ids = space.scratch.alloc((to - from) * 4);
@@ -71,13 +86,7 @@ export function reduce(job: ReduceJob, { arenas }: { arenas: Arenas }): Reduced 
     for (const state of states) collector.absorb(state, { from, to, map: 0 });
     if (!buckets) return { result: collector.result(ids, to - from), work };
     const [{ first, count }] = buckets.table.state;
-    const keys = buckets.spec.levels[0].keys as TermKeys;
-    const locals = partials.flatMap((partial) => partial.locals);
-    foldSegmentCounts(
-      space,
-      { keys, counts: buckets.state.counts.address, first, count },
-      { stored: top.stored, locals },
-    );
+    addCounts(space, sourcesOf(buckets.spec), buckets.state.counts.address, first, count);
     return { result: buckets.result(ids, parents, share.parts > 1), work };
   });
 }

@@ -48,26 +48,8 @@ export class RowSaver {
   }
 }
 
-export function savedBatch({ arena }: Workspace | Scratch, block: Address, count: number): Batch {
+export function savedBatch({ arena }: Workspace, block: Address, count: number): Batch {
   const docs = block + HEADER_BYTES;
   // The gap takes what `sequence` writes past the last document.
   return { docs, first: 0, parents: docs + arena.u32[block >>> 2] * 4 + 16, count };
-}
-
-/** Saves rows of one segment that are already known. Returns their units. */
-export function writeSavedRows(
-  scratch: Scratch,
-  rows: { segment: number; blockDocs: number; docs: number[]; parents: number[] },
-): number[] {
-  const { u32 } = scratch.arena;
-  const units: number[] = [];
-  for (let from = 0; from < rows.docs.length; from += rows.blockDocs) {
-    const count = Math.min(rows.blockDocs, rows.docs.length - from);
-    const block = newBlock(scratch, count);
-    const { docs, parents } = savedBatch(scratch, block, count);
-    u32.set(rows.docs.slice(from, from + count), docs >>> 2);
-    u32.set(rows.parents.slice(from, from + count), parents >>> 2);
-    units.push(rows.segment, block, count);
-  }
-  return units;
 }

@@ -49,7 +49,7 @@ export class SegmentCounts {
   }
 
   /** Undefined where the rows are too few for it, unless it is to be done `always`. */
-  openTerms(visit: Visit, keys: TermKeys, always: boolean): CountRange | undefined {
+  openTerms(visit: Visit, keys: Pick<TermKeys, "column" | "map">, always: boolean): CountRange | undefined {
     const { space, locals } = this;
     const column = columnOf(visit, keys.column);
     const { size, subset } = space.scope.maps[keys.map].parts[visit.index];

@@ -42,3 +42,15 @@ export function tooManyBuckets({ maxBuckets, place }: { maxBuckets: number; plac
     `${place}: the response would have more than ${maxBuckets} buckets; ask for fewer, or raise maxBuckets`,
   );
 }
+
+/** Whether it is the default order, most frequent first. */
+export function wantsTopCounts({
+  order,
+  maxCount,
+  after,
+  zeros,
+}: Pick<Selection, "order" | "maxCount" | "after" | "zeros">): boolean {
+  const [first, second] = order;
+  const isDefault = first.by === "count" && first.descending && second.by === "key" && !second.descending;
+  return isDefault && maxCount === Infinity && !after && !zeros;
+}

@@ -4,7 +4,7 @@ import type { Slab } from "../memory/scratch.js";
 import type { Workspace } from "../scan/workspace.js";
 import { BucketTable, type LevelState } from "./bucket-table.js";
 import { localState, type Partial } from "./collector.js";
-import { foldSegmentCounts, type StoredCounts } from "./fold-counts.js";
+import { addCounts, type StoredCounts } from "./fold-counts.js";
 import { type Heuristic, scoreFor } from "./heuristics.js";
 import type { Counts } from "./results.js";
 import { isWide, type Level, type TermKeys } from "./specs.js";
@@ -58,14 +58,12 @@ function fromPartials(space: Workspace, { level, partials, stored }: Counted): A
     collector ? [collector as { table: LevelState[]; counts: Slab }] : [],
   );
   const locals = lanes.flatMap((lane) => lane.locals);
-  if (locals.length > 0 || stored.some(Boolean)) {
-    const count = level.keys.size;
+  const count = level.keys.size;
+  if (stored.totals?.arena === space.arena.id) {
+    states.push({ table: [{ count, first: 0 }], counts: { address: stored.totals.address, bytes: count * 4 } });
+  } else if (locals.length > 0 || stored.segments.some(Boolean)) {
     const counts = { address: space.scratch.filled(count * 4), bytes: count * 4 };
-    foldSegmentCounts(
-      space,
-      { keys: level.keys as TermKeys, counts: counts.address, first: 0, count },
-      { stored, locals },
-    );
+    addCounts(space, { keys: level.keys as TermKeys, stored, locals }, counts.address, 0, count);
     states.push({ table: [{ count, first: 0 }], counts });
   }
   return states.map((state): AddCounts => {

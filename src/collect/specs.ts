@@ -3,7 +3,7 @@ import type { Address } from "../memory/kernels.js";
 import type { NumberSpec } from "../scan/number-reader.js";
 import type { TermTest } from "../scan/term-tests.js";
 import type { HitsSpec } from "./hits/hit-specs.js";
-import type { Selection } from "./selection.js";
+import { type Selection, wantsTopCounts } from "./selection.js";
 
 /** Keys are ordinals in [0, size), or, when `size` is Infinity, any 64-bit integers. Either way they sort as their values do. */
 interface KeySpace {
@@ -200,4 +200,14 @@ export type CollectorSpec = BucketsSpec | MetricSpec;
 
 export function isWide({ size }: KeySpec): boolean {
   return size === Infinity;
+}
+
+/** Whether any of its children is collected in the same pass. */
+export function hasChildren(spec: CollectorSpec): boolean {
+  return spec.kind === "buckets" && spec.children.some((child) => child !== null);
+}
+
+/** Whether its counts alone make its result, most frequent first. */
+export function ranksByCount(spec: BucketsSpec): boolean {
+  return wantsTopCounts(spec.selection) && !hasChildren(spec);
 }

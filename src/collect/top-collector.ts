@@ -40,10 +40,6 @@ export interface TopCollector {
   partial(): { state: TopState; weight: number };
 }
 
-export function hasChildren(spec: CollectorSpec): boolean {
-  return spec.kind === "buckets" && spec.children.some((child) => child !== null);
-}
-
 function listingKeys(space: Workspace, spec: BucketsSpec, state: TopState): TopCollector {
   state.pages ??= [];
   const lister = new KeyLister(space, spec, state.pages);
@@ -52,7 +48,7 @@ function listingKeys(space: Workspace, spec: BucketsSpec, state: TopState): TopC
 
 export function topCollector(
   space: Workspace,
-  { spec, parents, overSet, stored, byParent }: Top,
+  { spec, parents, overSet, stored: { segments: stored }, byParent }: Top,
   before?: TopState,
 ): TopCollector {
   const state = before ?? { locals: [] };

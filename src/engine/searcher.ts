@@ -13,7 +13,7 @@ export interface Target {
   name: string;
   settings: { max_result_window?: number; max_inner_result_window?: number };
   ready(): Promise<void> | undefined;
-  acquire(): Searchable & { release(): void };
+  acquire(): Searchable;
 }
 
 /** The longest delay that a timer takes. */
@@ -84,7 +84,7 @@ class Call {
 
   private async attempt(target: Target, request: Request): Promise<Record<string, unknown>> {
     if (!this.stopped) await this.gate.admit(this.pass);
-    let source: ReturnType<Target["acquire"]> | undefined;
+    let source: Searchable | undefined;
     try {
       if (this.stopped) throw this.stopped;
       source = target.acquire();

@@ -1,6 +1,7 @@
 import type { IndexMappings } from "../mapping/index-mappings.js";
 import type { Lease } from "../memory/heap.js";
 import type { LiveSegment, Runtime, Searchable } from "../search/searchable.js";
+import { Survey } from "../search/survey.js";
 import { type StoredMap, trivialMap } from "../segment/global-ordinals.js";
 import type { MapJob } from "../segment/map-task.js";
 import { releaseSegment } from "./segments.js";
@@ -24,6 +25,8 @@ interface CachedMap {
 export class Snapshot implements Searchable {
   readonly mappings: IndexMappings;
   readonly segments: readonly LiveSegment[];
+  readonly survey: Survey;
+  readonly lease: Lease;
   private readonly runtime: Runtime;
   private readonly segmentIds: number[];
   private readonly maps: Map<string, CachedMap> = new Map();
@@ -36,6 +39,8 @@ export class Snapshot implements Searchable {
     this.runtime = runtime;
     this.mappings = mappings;
     this.segments = segments;
+    this.survey = new Survey(segments);
+    this.lease = runtime.heap.lease();
     this.segmentIds = segments.map(({ segment }) => segment.ref.id);
     for (const [column, cached] of new Map([...(previous?.earlier ?? []), ...(previous?.maps ?? [])])) {
       if (!cached.segmentIds.some((id) => this.segmentIds.includes(id))) continue;
@@ -51,7 +56,7 @@ export class Snapshot implements Searchable {
 
   release(): void {
     if (--this.readers !== 0) return;
-    for (const { lease } of [...this.maps.values(), ...this.earlier.values()]) lease.release();
+    for (const { lease } of [this, ...this.maps.values(), ...this.earlier.values()]) lease.release();
     for (const owned of this.segments) releaseSegment(owned);
   }
 

@@ -1,6 +1,6 @@
 import { WHOLE_TEXT_PREFIX } from "../mapping/field.js";
 import { sumOf } from "../memory/arrays.js";
-import { derivedBytes } from "../search/derived.js";
+import { derivedBytes } from "../search/shortcuts/derived.js";
 import type { Snapshot } from "./snapshot.js";
 
 export interface OrdinalsStats {
@@ -37,8 +37,8 @@ export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBy
       extended,
     },
   ]);
-  const postings = sumOf(segments, ({ lease }) => derivedBytes(lease));
-  const liveCounts = sumOf(segments, ({ liveLease }) => derivedBytes(liveLease));
+  const postings = sumOf(segments, ({ lease }) => derivedBytes(lease, "postings"));
+  const others = derivedBytes(snapshot.lease) + sumOf(segments, ({ lease }) => derivedBytes(lease)) - postings;
   return {
     docs: { count, deleted: sumOf(segments, ({ segment }) => segment.maxDoc) - count },
     segments: {
@@ -49,7 +49,7 @@ export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBy
       ),
     },
     fielddata: {
-      memory_size_in_bytes: sumOf(maps, ([, map]) => map.memory_size_in_bytes) + postings + liveCounts,
+      memory_size_in_bytes: sumOf(maps, ([, map]) => map.memory_size_in_bytes) + postings + others,
       postings: { memory_size_in_bytes: postings },
       global_ordinals: {
         build_time_in_millis: sumOf(maps, ([, map]) => map.build_time_in_millis),

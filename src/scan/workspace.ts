@@ -23,7 +23,7 @@ export interface SearchScope {
   blockDocs: number;
   cubeRows: number;
   /** A word that is set when the search is to stop. */
-  cancel: Place;
+  cancel?: Place;
 }
 
 /** Counts of the work done, for `profile`. */
@@ -75,6 +75,7 @@ export class Workspace {
   readonly flushes: (() => void)[] = [];
   private readonly owner: number;
   private readonly cancelWords: Uint32Array;
+  private readonly cancelAt: number;
   private readonly lent: Slab = emptySlab();
   private memoCount: number = 0;
 
@@ -89,7 +90,8 @@ export class Workspace {
     this.scratch = new Scratch(this.arena, at.owner);
     this.store = new Scratch(this.arena, at.owner);
     this.memos = at.memos ?? [];
-    this.cancelWords = arenaOf(arenas, scope.cancel.arena).u32;
+    this.cancelWords = scope.cancel ? arenaOf(arenas, scope.cancel.arena).u32 : new Uint32Array(1);
+    this.cancelAt = (scope.cancel?.address ?? 0) >>> 2;
   }
 
   /** A workspace for a part of this one's task, whose scratch can be freed earlier. */
@@ -138,8 +140,14 @@ export class Workspace {
     return true;
   }
 
+  /** For a task that leaves nothing behind. */
+  dispose(): void {
+    this.scratch.dispose();
+    this.store.dispose();
+  }
+
   checkCancelled(): void {
-    if (this.cancelWords[this.scope.cancel.address >>> 2] !== 0) throw new TermwiseError("internal_error", "cancelled");
+    if (this.cancelWords[this.cancelAt] !== 0) throw new TermwiseError("internal_error", "cancelled");
   }
 }
 

@@ -44,9 +44,14 @@ export function scanBackwards(execution: Execution): void {
 }
 
 /** Cuts the segments that `wanted` picks into ranges, as units of work. */
-export function rangesOf(execution: Execution, space: string, wanted: (segment: number) => boolean): number[] {
+export function rangesOf(
+  execution: Execution,
+  space: string,
+  wanted: (segment: number) => boolean,
+  stretch: number = 1,
+): number[] {
   const { source, runtime } = execution;
-  const { rangeDocs } = runtime.tuning;
+  const rangeDocs = runtime.tuning.rangeDocs * stretch;
   const units: number[] = [];
   // Backwards, the units are written word by word in reverse too, and then turned round as a whole.
   const isBackwards = backwards.has(execution);
@@ -67,13 +72,7 @@ async function liveSet(
   outerOf: (space: string) => Promise<DocSet>,
 ): Promise<DocSet> {
   const { segments, mappings } = execution.source;
-  if (space === ROOT_SPACE) {
-    return {
-      space,
-      bits: Uint32Array.from(segments, ({ live }) => live),
-      counts: Uint32Array.from(segments, ({ liveCount }) => liveCount),
-    };
-  }
+  if (space === ROOT_SPACE) return execution.source.survey.live;
   const outer = await outerOf(mappings.spaceOf(space));
   const counts = Uint32Array.from(segments, ({ segment }) => segment.size(space));
   const bits = counts.map(

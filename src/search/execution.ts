@@ -60,8 +60,8 @@ export class Execution {
     this.cancel ??= { arena: heap.home.id, address: this.scratch(heap.home).filled(4) };
     return {
       ...resources,
-      segments: this.source.segments.map(({ segment }) => segment.ref),
-      live: Uint32Array.from(this.source.segments, ({ live }) => live),
+      segments: this.source.survey.refs,
+      live: this.source.survey.live.bits,
       blockDocs: tuning.blockDocs,
       cubeRows: tuning.cubeRows,
       cancel: this.cancel,

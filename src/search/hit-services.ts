@@ -39,11 +39,11 @@ export class SearchHits implements HitServices {
 
   constructor(execution: Execution, index: SearchedIndex, exact: boolean) {
     this.execution = execution;
-    this.indexes = execution.source.segments.map(({ indexName }) => indexName ?? index.name);
+    this.indexes = execution.source.survey.indexNames.map((name) => name ?? index.name);
     this.settings = index.settings;
     this.exact = exact;
     this.owner = execution.lease.id;
-    this.segments = execution.source.segments.map(({ segment }) => segment);
+    this.segments = execution.source.survey.segments;
   }
 
   afterCollecting(step: () => Promise<void>): void {

@@ -1,23 +1,28 @@
 import { WHOLE } from "../collect/bucket-table.js";
 import { mergeShares, type ReduceJob, reduce, sharesByKey } from "../collect/reduce-task.js";
 import type { Result } from "../collect/results.js";
-import type { TermKeys } from "../collect/specs.js";
+import { ranksByCount, type TermKeys } from "../collect/specs.js";
 import { sumOf } from "../memory/arrays.js";
+import type { StoredMap } from "../segment/global-ordinals.js";
 import { addWork, type Execution } from "./execution.js";
+import { topOfTotals } from "./shortcuts/totals.js";
 
 type Job = Omit<ReduceJob, "share">;
 
 /** Work done bucket by bucket in TypeScript weighs this much more than a kernel's. */
 const SCRIPT_WEIGHT = 16;
 
+/** Ranking this many terms by their totals takes the main thread about a millisecond. */
+const MAX_SHORTLIST = 2048;
+
 /** About how many cells the merge has to go through. */
 function weightOf({ top: { spec, parents, stored }, scope }: Job, found: number): number {
   if (spec.kind !== "buckets") return found;
   const { zeros, limit, order } = spec.selection;
-  const terms = sumOf(
-    stored.keys(),
-    (segment) => stored[segment] && scope.maps[(spec.levels[0].keys as TermKeys).map].parts[segment].size,
-  );
+  const map = (): StoredMap => scope.maps[(spec.levels[0].keys as TermKeys).map];
+  const terms = stored.totals
+    ? map().valueCount
+    : sumOf(stored.segments.keys(), (segment) => stored.segments[segment] && map().parts[segment].size);
   const empty = zeros ? parents * Math.min(limit, zeros.keys.length) * SCRIPT_WEIGHT : 0;
   return (found + terms) * (order.some(({ by }) => by === "score" || by === "script") ? SCRIPT_WEIGHT : 1) + empty;
 }
@@ -34,7 +39,13 @@ export async function mergePartials(
   const { heap, pool, tuning } = execution.runtime;
   if (execution.shouldPause) await execution.pause();
   const [phase, end] = execution.profile.begin("merge", [place]);
-  const { spec, parents } = job.top;
+  const { spec, parents, stored } = job.top;
+  if (spec.kind === "buckets" && stored.totals && ranksByCount(spec) && spec.selection.limit <= MAX_SHORTLIST) {
+    const rows = topOfTotals(execution, spec, stored.totals);
+    phase.strategy = "main thread";
+    end();
+    return rows;
+  }
   const most = !sharesByKey(job.top)
     ? Math.max(1, parents)
     : spec.kind === "buckets" && spec.selection.zeros

@@ -5,6 +5,7 @@ import { cellWidth, partsFor } from "../collect/metrics/statistics.js";
 import type { Selection } from "../collect/selection.js";
 import type { BucketsSpec, CollectorSpec, Level, MetricSpec } from "../collect/specs.js";
 import { levelsFor } from "./levels.js";
+import type { Survey } from "./survey.js";
 import type { Tuning } from "./tuning.js";
 
 /** State up to this size stays in the second-level cache, so collecting it for buckets that will be pruned costs little. */
@@ -20,9 +21,7 @@ const FEW_SURVIVORS = 0.1;
 export interface PlanOptions {
   tuning: Tuning;
   maxBuckets: number;
-  weighted: boolean;
-  /** Whether every document has exactly one value in a column. */
-  isFull(column: string): boolean;
+  survey: Survey;
 }
 
 /** How an aggregation stands in its round. */
@@ -87,7 +86,7 @@ export class RoundPlanner {
     const { plan } = aggregation;
     if (plan.kind === "buckets") return this.planBuckets(aggregation, plan, standing);
     const { parents, rows } = standing;
-    const spec = this.sparingCount(plan.spec({ parents, rows }), standing);
+    const spec = this.sparingCount(plan.spec({ parents, rows }), standing, aggregation.space);
     if (spec.kind === "moments" || spec.kind === "weighted") return { spec, values: rows, bytes: parents * 24 };
     if (spec.kind === "links") return { spec, values: rows, bytes: 0 };
     if (spec.kind === "hits")
@@ -98,15 +97,16 @@ export class RoundPlanner {
   }
 
   /** A mean need not count its values where its parent counts the same documents. */
-  private sparingCount(spec: MetricSpec, { final }: Standing): MetricSpec | MeanSpec {
-    const { weighted, isFull } = this.options;
-    if (spec.kind !== "moments" || String(spec.outputs) !== "avg" || final || weighted || !isFull(spec.field.column))
-      return spec;
-    return { ...spec, outputs: ["sum"], perDocument: true };
+  private sparingCount(spec: MetricSpec, { final }: Standing, space?: string): MetricSpec | MeanSpec {
+    const { survey } = this.options;
+    if (spec.kind !== "moments" || String(spec.outputs) !== "avg" || final || survey.weighted) return spec;
+    return survey.column(spec.field.column, space).stats.isFull
+      ? { ...spec, outputs: ["sum"], perDocument: true }
+      : spec;
   }
 
   private planBuckets(aggregation: Aggregation, plan: BucketPlan, standing: Standing): Planned {
-    const { tuning, weighted } = this.options;
+    const { tuning, survey } = this.options;
     const rows = standing.rows * fanOutOf(plan);
     const keys = plan.sources.map((source) => source.spec());
     const { levels, ids } = levelsFor(
@@ -141,7 +141,7 @@ export class RoundPlanner {
       planned.testsTerms ||= own?.testsTerms ?? false;
       return own?.spec ?? null;
     });
-    const isWeighted = weighted && aggregation.role !== "background" && !aggregation.space;
+    const isWeighted = survey.weighted && aggregation.role !== "background" && !aggregation.space;
     const storedCounts =
       tuning.storedCounts && !isWeighted && standing.final !== undefined && canUseStoredCounts(levels);
     const spec: BucketsSpec = { kind: "buckets", levels, weighted: isWeighted, selection, children, storedCounts };
@@ -170,10 +170,16 @@ export class RoundPlanner {
     return planned.bytes <= CACHED_BYTES && planned.values <= later * 2 ? planned : null;
   }
 
+  /** Which buckets of an aggregation survive, once its parents are final. */
+  finalSelection(aggregation: Aggregation, final: Parents): Selection {
+    const standing = { final, parents: final.docCounts.length, allReturned: true };
+    return this.selectionOf(aggregation, aggregation.plan as BucketPlan, standing);
+  }
+
   private selectionOf(
     { role, place }: Aggregation,
     plan: BucketPlan,
-    { final, parents, allReturned }: Standing,
+    { final, parents, allReturned }: Pick<Standing, "final" | "parents" | "allReturned">,
   ): Selection {
     const { maxBuckets } = this.options;
     const selection: Selection = {

@@ -2,7 +2,8 @@ import type { Aggregation, BucketPlan, Parents } from "../aggregations/definitio
 import { type Collected, collect, type Step } from "../collect/collect-task.js";
 import { LESS_DELETED } from "../collect/fold-counts.js";
 import type { Result } from "../collect/results.js";
-import { hasChildren, type Top } from "../collect/top-collector.js";
+import { hasChildren } from "../collect/specs.js";
+import type { Top } from "../collect/top-collector.js";
 import { sumOf } from "../memory/arrays.js";
 import { UNIT_WORDS } from "../scan/lane.js";
 import type { DocSet, SearchScope } from "../scan/workspace.js";
@@ -11,6 +12,7 @@ import type { Execution } from "./execution.js";
 import { routeTo } from "./levels.js";
 import { mergePartials } from "./merge.js";
 import { fanOutOf, type Planned, type RoundPlanner } from "./round-planner.js";
+import { survivorPostings } from "./shortcuts/postings.js";
 import { reportStrategy, topOf } from "./strategy.js";
 
 /** Where a round's rows come from: a set of documents, or the rows that were saved for an aggregation's buckets. */
@@ -31,6 +33,12 @@ export interface Progress {
 
 /** Saving a row costs about as much as routing this many values again. */
 const VALUES_PER_SAVED_ROW = 4;
+
+/** A document from postings misses the cache, and so costs about as much as collecting this many values in order. */
+const VALUES_PER_POSTING = 4;
+
+/** Each range costs a search in every survivor's postings, so ranges are this much longer for them. */
+const POSTINGS_RANGES = 4;
 
 /** Finding the few documents in a range of a set costs about as much as collecting this many values. */
 const VALUES_PER_RANGE = 64;
@@ -107,7 +115,10 @@ export class Round {
         return { kind: "collect", top };
       }
       const below = targets.filter((target) => nextOnWay(target) === next);
-      const values = progress.rowsInto(next) * Math.max(1, fanOutOf(next.plan as BucketPlan));
+      const listed = !above && this.set && survivorPostings(progress.execution, progress.scope, next, this.set);
+      const values = listed
+        ? listed.documents * VALUES_PER_POSTING + listed.lookups
+        : progress.rowsInto(next) * Math.max(1, fanOutOf(next.plan as BucketPlan));
       const worthSaving =
         tuning.saveHits ?? progress.rowsInto(next.children[0]) * VALUES_PER_SAVED_ROW <= values + this.values;
       const save =
@@ -117,14 +128,15 @@ export class Round {
         progress.hasLaterWork(next, planned);
       if (save) this.saving.push(next);
       this.values += values;
-      return { kind: "route", route: routeTo(next, tuning), save, steps: this.stepsBelow(next, below) };
+      const postings = listed ? listed.postings : undefined;
+      return { kind: "route", route: routeTo(next, tuning), postings, save, steps: this.stepsBelow(next, below) };
     });
   }
 
   /** Whether a segment's documents have to be visited at all. */
   private needsVisit(segment: number): boolean {
     for (const { spec, stored } of this.collecting.values())
-      if (hasChildren(spec) || stored[segment] === 0 || stored[segment] === LESS_DELETED) return true;
+      if (hasChildren(spec) || stored.segments[segment] === 0 || stored.segments[segment] === LESS_DELETED) return true;
     return false;
   }
 
@@ -134,7 +146,12 @@ export class Round {
     const rows = set?.counts ?? new Uint32Array(scope.segments.length);
     const units = input.below
       ? input.units
-      : rangesOf(execution, (set as DocSet).space, (segment) => rows[segment] > 0 && this.needsVisit(segment));
+      : rangesOf(
+          execution,
+          (set as DocSet).space,
+          (segment) => rows[segment] > 0 && this.needsVisit(segment),
+          steps.every((step) => step.kind === "route" && step.postings) ? POSTINGS_RANGES : 1,
+        );
     if (!set) for (let i = 0; i < units.length; i += UNIT_WORDS) rows[units[i]] += units[i + 2];
     const aggregations = [...this.collecting.keys()];
     if (units.length === 0 || aggregations.every((aggregation) => progress.rowsInto(aggregation) === 0)) return [];

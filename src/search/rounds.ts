@@ -4,13 +4,12 @@ import { tooManyBuckets } from "../collect/selection.js";
 import type { CollectorSpec } from "../collect/specs.js";
 import { sumAll } from "../memory/arrays.js";
 import type { SearchScope } from "../scan/workspace.js";
-import { DOC_COUNT_COLUMN } from "../segment/chunk.js";
 import { HITS, sizeOf } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
 import { fetchKeys } from "./fetch-keys.js";
 import { type Input, type Progress, Round } from "./round.js";
 import { type Planned, RoundPlanner } from "./round-planner.js";
-import { survivorRows } from "./survivor-rows.js";
+import { TermTrees } from "./shortcuts/term-trees.js";
 
 /** About what a bucket, or a metric in one, takes in a response. */
 export const RESPONSE_BYTES = 128;
@@ -32,6 +31,7 @@ export class Rounds implements Progress {
   readonly scope: SearchScope;
   readonly planner: RoundPlanner;
   number: number = 0;
+  private readonly trees: TermTrees;
   private readonly pending: Set<Aggregation> = new Set();
   /** The final buckets of each aggregation, as its children see them, and the rows in them. */
   private readonly settled: Map<Aggregation, Parents & { rows: number }> = new Map();
@@ -41,15 +41,11 @@ export class Rounds implements Progress {
 
   constructor(execution: Execution, scope: SearchScope) {
     const { tuning, maxBuckets } = execution.runtime;
-    const weighted = execution.source.segments.some(({ segment }) => segment.columns.has(DOC_COUNT_COLUMN));
+    const { survey } = execution.source;
     this.execution = execution;
     this.scope = scope;
-    const isFull = (name: string): boolean =>
-      execution.source.segments.every(({ segment }) => {
-        const column = segment.columns.get(name);
-        return column?.maxValuesPerDoc === 1 && !column.present;
-      });
-    this.planner = new RoundPlanner({ tuning, maxBuckets, weighted, isFull });
+    this.trees = new TermTrees(this);
+    this.planner = new RoundPlanner({ tuning, maxBuckets, survey });
   }
 
   /** Gives every aggregation its result. */
@@ -59,10 +55,17 @@ export class Rounds implements Progress {
       this.number++;
       const groups = new Map<Aggregation | number, Aggregation[]>();
       for (const aggregation of this.takeReady()) {
+        if (this.execution.shouldPause) await this.execution.pause();
+        const answer = this.trees.answer(aggregation);
+        if (answer) {
+          this.settle(aggregation, answer);
+          continue;
+        }
         const origin = this.originOf(aggregation);
         groups.set(origin, [...(groups.get(origin) ?? []), aggregation]);
       }
-      await Promise.all([...groups].map(([origin, aggregations]) => this.runRound(origin, aggregations)));
+      if (groups.size > 0)
+        await Promise.all([...groups].map(([origin, aggregations]) => this.runRound(origin, aggregations)));
     }
     await fetchKeys(this.execution, this.scope, this.shown);
   }
@@ -147,8 +150,5 @@ export class Rounds implements Progress {
       if (result && !this.planner.provisional.delete(child)) this.settle(child, result);
       else this.pending.add(child);
     }
-    if (aggregation.parent || !aggregation.children.some((child) => this.pending.has(child))) return;
-    const units = survivorRows(this.execution, this.scope, aggregation, this.scope.docSets[aggregation.docSet ?? HITS]);
-    if (units) this.saved.set(aggregation, units);
   }
 }

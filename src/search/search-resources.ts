@@ -7,10 +7,9 @@ import type { Filter } from "../query/filter.js";
 import { ALL } from "../query/filter.js";
 import type { DocSet, SearchScope } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
-import { type ColumnStats, columnStats } from "../segment/column-stats.js";
+import type { ColumnStats } from "../segment/column-stats.js";
 import type { FilteredMap } from "../segment/frequent-words.js";
-import { GlobalOrdinals, type StoredMap, trivialMap } from "../segment/global-ordinals.js";
-import type { Segment } from "../segment/segment.js";
+import type { GlobalOrdinals, StoredMap } from "../segment/global-ordinals.js";
 import { HITS, matchSets, type SetRequest, sizeOf } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
 import type { SearchHits } from "./hit-services.js";
@@ -38,29 +37,24 @@ export class SearchResources implements Resources {
   readonly hits: SearchHits;
   sets: DocSet[] = [];
   private readonly execution: Execution;
-  private readonly segments: Segment[];
   private readonly setRequests: SetRequest[];
   private readonly mapRequests: MapRequest[] = [];
-  private readonly knownStats: Map<string, ColumnStats> = new Map();
   private maps: GlobalOrdinals[] = [];
 
   constructor(execution: Execution, { query, now, hits }: { query: Filter; now: number; hits: SearchHits }) {
-    const { mappings, segments } = execution.source;
+    const { mappings, survey } = execution.source;
     this.execution = execution;
     this.mappings = mappings;
     this.now = now;
     this.hits = hits;
     this.maxBuckets = execution.runtime.maxBuckets;
-    this.segments = segments.map(({ segment }) => segment);
-    this.segmentCount = segments.length;
-    this.hasDeletes = segments.some(({ live }) => live !== 0);
+    this.segmentCount = survey.segments.length;
+    this.hasDeletes = survey.hasDeletes;
     this.setRequests = [{ filter: query, space: ROOT_SPACE, everywhere: true }];
   }
 
   stats({ column, space }: Pick<Field, "column" | "space">): ColumnStats {
-    const stats = this.knownStats.get(column) ?? columnStats(this.segments, column, space);
-    this.knownStats.set(column, stats);
-    return stats;
+    return this.execution.source.survey.column(column, space).stats;
   }
 
   ordinals(field: Field, { everywhere, hint }: OrdinalsUse): OrdinalsHandle {
@@ -101,32 +95,35 @@ export class SearchResources implements Resources {
 
   /** Runs the query and the filters, and gets the OrdinalMaps. */
   async prepare(): Promise<SearchScope> {
-    const { execution, segments } = this;
+    const { execution } = this;
     for (const { filter } of this.setRequests) await resolveJoins(execution, filter);
     this.sets = await matchSets(execution, this.setRequests);
     const maps = await Promise.all(
       this.mapRequests.map(async (request) => this.filtered(await this.mapFor(request), request)),
     );
-    this.maps = maps.map((stored) => new GlobalOrdinals(stored, segments, execution.runtime.heap.arenas));
+    this.maps = maps.map((stored, i) =>
+      execution.source.survey.ordinals(stored, this.mapRequests[i].field.space, execution.runtime.heap.arenas),
+    );
     return execution.scope({ maps, docSets: this.sets });
   }
 
   private async filtered(map: StoredMap, { field, live }: MapRequest): Promise<FilteredMap> {
     const filter = field.definition.fielddata_frequency_filter;
     if (!filter || live === undefined) return map;
-    const job = { map, filter, segments: this.segments.map(({ ref }) => ref), live: this.sets[live].bits };
+    const job = { map, filter, segments: this.execution.source.survey.refs, live: this.sets[live].bits };
     return { ...map, kept: await this.execution.run("frequentWords", job) };
   }
 
   private async mapFor(request: MapRequest): Promise<StoredMap> {
-    const { execution, segments } = this;
-    const { column, name } = request.field;
-    const trivial = trivialMap(column, segments);
-    if (trivial) return trivial;
+    const { execution } = this;
+    const { survey } = execution.source;
+    const { column, name, space } = request.field;
+    const { trivialMap } = survey.column(column, space);
+    if (trivialMap) return trivialMap;
     const [phase, end] = execution.profile.begin("ordinals", [name]);
     const hitsOnly = this.prefersHits(request);
     phase.strategy = hitsOnly ? "terms of the hits" : execution.source.hasOrdinals(column) ? "cached" : "built";
-    const job = { column, segments: segments.map(({ ref }) => ref), owner: execution.lease.id, hits: this.sets[HITS] };
+    const job = { column, segments: survey.refs, owner: execution.lease.id, hits: this.sets[HITS] };
     const stored = hitsOnly
       ? (await execution.run("mapOrdinals", job)).stored
       : await execution.track(execution.source.ordinals(column));

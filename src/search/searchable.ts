@@ -4,6 +4,7 @@ import type { Address } from "../memory/kernels.js";
 import type { Pool } from "../pool/pool.js";
 import type { StoredMap } from "../segment/global-ordinals.js";
 import type { Segment } from "../segment/segment.js";
+import type { Survey } from "./survey.js";
 import type { Tuning } from "./tuning.js";
 
 /** What the indexes of one engine share. */
@@ -31,6 +32,11 @@ export interface LiveSegment {
 export interface Searchable {
   mappings: IndexMappings;
   segments: readonly LiveSegment[];
+  survey: Survey;
+  /** The owner of what is derived from these very documents. */
+  lease: Lease;
+  retain(): unknown;
+  release(): void;
   /** Whether a column's OrdinalMap is built, or on its way. */
   hasOrdinals(column: string): boolean;
   ordinals(column: string): Promise<StoredMap>;

@@ -1,16 +1,13 @@
 import type { Aggregation } from "../aggregations/definition.js";
 import { countsByParent } from "../collect/by-parent/by-parent.js";
-import { LESS_DELETED, type StoredCounts } from "../collect/fold-counts.js";
-import type { CollectorSpec, TermKeys } from "../collect/specs.js";
-import { hasChildren, type Top } from "../collect/top-collector.js";
-import type { Address } from "../memory/kernels.js";
+import { IN_DICTIONARY, IN_TOTALS, LESS_DELETED, type StoredCounts } from "../collect/fold-counts.js";
+import { type CollectorSpec, hasChildren, type TermKeys } from "../collect/specs.js";
+import type { Top } from "../collect/top-collector.js";
 import type { DocSet, SearchScope } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
-import type { Column } from "../segment/segment.js";
-import { derived } from "./derived.js";
 import type { Execution } from "./execution.js";
 import type { Planned } from "./round-planner.js";
-import type { LiveSegment } from "./searchable.js";
+import { totalsOf } from "./shortcuts/totals.js";
 
 interface Setting {
   execution: Execution;
@@ -20,34 +17,20 @@ interface Setting {
   set: DocSet | undefined;
 }
 
-/** With deleted documents, the live ones' counts are kept once some searches have wanted them. */
-function liveCounts(execution: Execution, { segment, lease, live, liveLease }: LiveSegment, column: string): Address {
-  if (!liveLease) return 0;
-  const { size, countWidth } = (segment.columns.get(column) as Column).dictionary;
-  const job = { segment: segment.ref, live, column, owner: liveLease.id };
-  return derived(execution.runtime, {
-    leases: [liveLease, lease],
-    name: `counts of ${column}`,
-    bytes: size * countWidth,
-    build: (pool) => pool.runToEnd("countLive", job),
-  });
-}
-
 function storedCounts(spec: CollectorSpec, { execution, scope, set }: Setting): StoredCounts {
   const { segments } = execution.source;
-  const stored = new Uint32Array(segments.length);
-  if (spec.kind !== "buckets" || !spec.storedCounts || set?.space !== ROOT_SPACE) return stored;
-  const { map, column } = spec.levels[0].keys as TermKeys;
-  const { parts } = scope.maps[map];
-  for (const [index, source] of segments.entries()) {
-    const { segment, live, liveCount } = source;
+  const stored = new Uint8Array(segments.length);
+  if (spec.kind !== "buckets" || !spec.storedCounts || set?.space !== ROOT_SPACE) return { segments: stored };
+  const keys = spec.levels[0].keys as TermKeys;
+  const totals = totalsOf(execution, scope, keys, set);
+  if (totals) return { segments: stored.fill(IN_TOTALS), totals };
+  const { parts } = scope.maps[keys.map];
+  for (const [index, { segment, live, liveCount }] of segments.entries()) {
     if (set.counts[index] !== liveCount || parts[index].size === 0 || parts[index].subset) continue;
-    const subtracts = !hasChildren(spec) && liveCount * 2 >= segment.maxDoc;
-    stored[index] = live
-      ? liveCounts(execution, source, column) || (subtracts ? LESS_DELETED : 0)
-      : (segment.columns.get(column) as Column).dictionary.counts;
+    if (!live) stored[index] = IN_DICTIONARY;
+    else if (!hasChildren(spec) && liveCount * 2 >= segment.maxDoc) stored[index] = LESS_DELETED;
   }
-  return stored;
+  return { segments: stored };
 }
 
 /** Picks the shortcuts for an aggregation at the top of a round. */
@@ -63,7 +46,7 @@ function strategyOf(spec: CollectorSpec, top: Top | undefined): string {
   if (spec.kind === "moments") return spec.exact ? "exact" : "compensated";
   if (spec.kind !== "buckets") return spec.kind;
   if (top?.byParent) return "by parent";
-  if (top?.stored.some(Boolean)) return "stored counts";
+  if (top?.stored.segments.some(Boolean)) return "stored counts";
   return spec.levels.some(({ hashed }) => hashed) ? "hashed" : "dense";
 }
 

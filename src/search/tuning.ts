@@ -12,11 +12,12 @@ export interface Tuning {
   foldRows: number;
   /** A later round of at most this many values runs on the main thread, which costs less than posting it. */
   inlineValues: number;
-  /** A column gets postings when they would spare a scan of this many values. */
-  postingsValues: number;
-  /** Postings, and the counts of live documents, are built once this many searches have wanted them. */
+  /** Another form of a column is derived where it would spare a search this many values. */
+  deriveValues: number;
+  /** It is built once this many searches have wanted it. */
   deriveAfter: number;
   storedCounts: boolean;
+  fewRows: boolean;
   multiValued: boolean;
   table?: "dense" | "hashed";
   saveHits?: boolean;
@@ -30,8 +31,9 @@ export const DEFAULT_TUNING: Tuning = {
   arenaSegmentBytes: 1.5 * 2 ** 30,
   foldRows: 400_000,
   inlineValues: 16384,
-  postingsValues: 2 ** 18,
+  deriveValues: 2 ** 16,
   deriveAfter: 3,
   storedCounts: true,
+  fewRows: true,
   multiValued: false,
 };

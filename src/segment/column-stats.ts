@@ -7,16 +7,19 @@ export interface ColumnStats {
   docCount: number;
   /** The sum of the dictionaries' sizes. */
   termCount: number;
+  /** Whether every document has exactly one value. */
+  isFull: boolean;
   /** As stored. Undefined when there is no value. */
   min: number | bigint | undefined;
   max: number | bigint | undefined;
 }
 
 export function columnStats(segments: readonly Segment[], name: string, space: string): ColumnStats {
-  const stats: ColumnStats = { valueCount: 0, docCount: 0, termCount: 0, min: undefined, max: undefined };
+  const stats: ColumnStats = { valueCount: 0, docCount: 0, termCount: 0, isFull: true, min: undefined, max: undefined };
   for (const segment of segments) {
     const column = segment.columns.get(name);
     stats.docCount += segment.size(space);
+    stats.isFull &&= column?.maxValuesPerDoc === 1 && !column.present;
     if (!column) continue;
     stats.valueCount += column.valueCount;
     stats.termCount += column.dictionary.size;

@@ -26,6 +26,8 @@ export interface StoredMap {
   bytes: number;
   parts: StoredPart[];
   holders: Place & { bits: number };
+  /** Whether it covers only the terms of one search's hits. */
+  ofHits?: boolean;
 }
 
 /** A segment's terms, or those with the ordinals in `subset`. */
@@ -80,7 +82,7 @@ export function storeMap(map: OrdinalMap, { column, segments, owner, subsets }: 
     address: store(segments[0], map.holders.words),
     bits: map.holders.bits,
   };
-  return { column, valueCount: map.valueCount, bytes, parts, holders };
+  return { column, valueCount: map.valueCount, bytes, parts, holders, ofHits: subsets !== undefined };
 }
 
 export function viewPart({ size, deltas, deltaWords }: StoredPart, { arena }: Segment): MapPart {

@@ -2,9 +2,9 @@ import type { Arenas } from "../memory/arena.js";
 import type { Address } from "../memory/kernels.js";
 import { withScratch } from "../memory/scratch.js";
 import { TERMS_PER_BLOCK } from "./layout.js";
-import { type Column, openSegment, type Segment, type SegmentRef } from "./segment.js";
+import { type Column, openSegment, type SegmentRef } from "./segment.js";
 
-// Postings are a column turned round: where each block of 16 terms starts, then each term's documents, ascending.
+// workers/kernels/postings.ts has their layout, and reads them.
 
 function blockCount({ dictionary }: Column): number {
   return Math.ceil(dictionary.size / TERMS_PER_BLOCK);
@@ -32,16 +32,4 @@ export function buildPostings(
     kernels.invertColumn(column.values, column.width, column.starts, maxDoc, next, postings + blockCount(column) * 4);
     return postings;
   });
-}
-
-/** Finds the documents that have a term. */
-export function postingsReader(segment: Segment, column: Column, postings: Address): (ord: number) => Uint32Array {
-  const { size, counts: address, countWidth } = column.dictionary;
-  const counts = segment.unsigned(address, countWidth, size);
-  const { u32 } = segment.arena;
-  return (ord) => {
-    let start = (postings >>> 2) + blockCount(column) + u32[(postings >>> 2) + (ord >>> 4)];
-    for (let before = ord & ~15; before < ord; before++) start += counts[before];
-    return u32.subarray(start, start + counts[ord]);
-  };
 }

@@ -97,7 +97,7 @@ describe.each([
     deletes: true,
     tuning: { rangeDocs: 2048, blockDocs: 100, foldRows: 0, arenaSegmentBytes: 1, inlineValues: 0 },
   },
-  { threads: 0, deletes: true, tuning: { postingsValues: 0, deriveAfter: 1, cubeRows: 0 } },
+  { threads: 0, deletes: true, tuning: { deriveValues: 0, deriveAfter: 1, cubeRows: 0 } },
   { threads: 2, deletes: false, tuning: { cubeRows: 0, blockDocs: 100, rangeDocs: 4096, byParent: undefined } },
 ])("on %j", async ({ threads, deletes, tuning }) => {
   const engine = new Engine({ threads, tuning: { byParent: true, ...tuning } });
@@ -136,7 +136,7 @@ describe.each([
     }, 20_000);
   });
 
-  test.runIf("postingsValues" in tuning).each([REQUESTS[2], REQUESTS[3], REQUESTS[5]])(
+  test.runIf("deriveValues" in tuning).each([REQUESTS[2], REQUESTS[3], REQUESTS[5]])(
     "postings spare the scan for %s",
     async (name, request) => {
       await vi.waitFor(async () => {

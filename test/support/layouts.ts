@@ -42,7 +42,7 @@ export const FIXED_LAYOUTS: Layout[] = [
     name: "rewritten and reopened",
     threads: 2,
     shares: [5, 1, 3],
-    tuning: { postingsValues: 0, deriveAfter: 1, cubeRows: 0, blockDocs: 13 },
+    tuning: { deriveValues: 0, deriveAfter: 1, cubeRows: 0, blockDocs: 13 },
     rewritten: true,
     reopened: true,
   },
@@ -57,7 +57,7 @@ const randomLayout = fc.record({
   reopened: fc.boolean(),
   tuning: options({
     inlineValues: sometimes(pick([0]), 1),
-    postingsValues: sometimes(pick([0]), 1),
+    deriveValues: sometimes(pick([0]), 1),
     deriveAfter: pick([1]),
     cubeRows: sometimes(pick([0]), 1),
     byParent: sometimes(fc.boolean(), 1),

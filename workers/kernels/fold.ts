@@ -3,40 +3,40 @@ import { globalOrd } from "./ordinals";
 import { get } from "./shared";
 import { SPREAD_BYTES, SPREAD_HALVES } from "./tables";
 
-function addAt(cell: usize, amount: u32): void {
-  store<u32>(cell, load<u32>(cell) + amount);
+function addAt<C>(cell: usize, amount: u32): void {
+  store<C>(cell, (load<C>(cell) + amount) as C);
 }
 
 /** Adds four counts, whose deltas above the block's first are in the low bits of `word`. */
-function foldFour<T>(cells: usize, amounts: usize, word: u64, bits: u64, mask: u32): void {
+function foldFour<C, T>(cells: usize, amounts: usize, word: u64, bits: u64, mask: u32): void {
   let rest = word;
-  addAt(cells + (u32(rest) & mask) * 4, load<T>(amounts));
+  addAt<C>(cells + (u32(rest) & mask) * sizeof<C>(), load<T>(amounts));
   rest >>= bits;
-  addAt(cells + (u32(rest) & mask) * 4 + 4, load<T>(amounts, sizeof<T>()));
+  addAt<C>(cells + (u32(rest) & mask) * sizeof<C>() + sizeof<C>(), load<T>(amounts, sizeof<T>()));
   rest >>= bits;
-  addAt(cells + (u32(rest) & mask) * 4 + 8, load<T>(amounts, sizeof<T>() * 2));
+  addAt<C>(cells + (u32(rest) & mask) * sizeof<C>() + sizeof<C>() * 2, load<T>(amounts, sizeof<T>() * 2));
   rest >>= bits;
-  addAt(cells + (u32(rest) & mask) * 4 + 12, load<T>(amounts, sizeof<T>() * 3));
+  addAt<C>(cells + (u32(rest) & mask) * sizeof<C>() + sizeof<C>() * 3, load<T>(amounts, sizeof<T>() * 3));
 }
 
-function fold<T>(counts: usize, deltas: usize, amounts: usize, from: u32, to: u32): void {
+function fold<C, T>(counts: usize, deltas: usize, amounts: usize, from: u32, to: u32): void {
   for (let ord = from; ord < to; ) {
-    const place: u32 = deltas ? load<u32>(deltas + (ord >> 6) * 8, 4) : 63;
+    const place: u32 = deltas ? load<u32>(deltas + (ord >> 6) * 8, 4) : 0;
     const bits = place & 63;
     if (bits > 14 || (ord & 63) !== 0 || ord + 64 > to) {
-      addAt(counts + (deltas ? inline.always(globalOrd(deltas, ord)) : ord) * 4, get<T>(amounts, ord));
+      addAt<C>(counts + (deltas ? inline.always(globalOrd(deltas, ord)) : ord) * sizeof<C>(), get<T>(amounts, ord));
       ord++;
       continue;
     }
     const mask: u32 = (1 << bits) - 1;
-    let cells = counts + (ord + load<u32>(deltas + (ord >> 6) * 8)) * 4;
+    let cells = counts + (ord + (deltas ? load<u32>(deltas + (ord >> 6) * 8) : 0)) * sizeof<C>();
     let data = deltas + (place >> 6) * 8;
     let at = amounts + ord * sizeof<T>();
     // Eight values take `bits` whole bytes.
-    for (const end = cells + 256; cells !== end; cells += 32) {
-      inline.always(foldFour<T>(cells, at, load<u64>(data), bits, mask));
+    for (const end = cells + 64 * sizeof<C>(); cells !== end; cells += 8 * sizeof<C>()) {
+      inline.always(foldFour<C, T>(cells, at, load<u64>(data), bits, mask));
       const second = load<u64>(data + (bits >> 1)) >> u64((bits & 1) * 4);
-      inline.always(foldFour<T>(cells + 16, at + sizeof<T>() * 4, second, bits, mask));
+      inline.always(foldFour<C, T>(cells + 4 * sizeof<C>(), at + sizeof<T>() * 4, second, bits, mask));
       data += bits;
       at += sizeof<T>() * 8;
     }
@@ -44,11 +44,20 @@ function fold<T>(counts: usize, deltas: usize, amounts: usize, from: u32, to: u3
   }
 }
 
-/** Adds the amounts of the segment ordinals [from, to) to the counts of their global ordinals. */
-export function foldCounts(counts: usize, deltas: usize, amounts: usize, width: i32, from: u32, to: u32): void {
-  if (width === 1) fold<u8>(counts, deltas, amounts, from, to);
-  else if (width === 2) fold<u16>(counts, deltas, amounts, from, to);
-  else fold<u32>(counts, deltas, amounts, from, to);
+/** Adds the amounts of the segment ordinals [from, to) to the counts of their global ordinals. Counts of 2 bytes take amounts of 1. */
+export function foldCounts(
+  counts: usize,
+  countWidth: i32,
+  deltas: usize,
+  amounts: usize,
+  width: i32,
+  from: u32,
+  to: u32,
+): void {
+  if (countWidth === 2) fold<u16, u8>(counts, deltas, amounts, from, to);
+  else if (width === 1) fold<u32, u8>(counts, deltas, amounts, from, to);
+  else if (width === 2) fold<u32, u16>(counts, deltas, amounts, from, to);
+  else fold<u32, u32>(counts, deltas, amounts, from, to);
 }
 
 function addEight(cells: usize, eight: v128): void {

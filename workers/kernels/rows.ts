@@ -139,23 +139,3 @@ export function keepMatching(bits: usize, first: u32, rows: usize, positions: us
   }
   return kept;
 }
-
-function invert<T>(values: usize, starts: usize, docCount: u32, next: usize, out: usize): void {
-  for (let doc: u32 = 0; doc < docCount; doc++) {
-    const end = starts ? get<u32>(starts, doc + 1) : doc + 1;
-    for (let position = starts ? get<u32>(starts, doc) : doc; position < end; position++) {
-      const stored = u32(get<T>(values, position));
-      if (stored === 0) continue;
-      const place = get<u32>(next, stored - 1);
-      set<u32>(out, place, doc);
-      set<u32>(next, stored - 1, place + 1);
-    }
-  }
-}
-
-/** Lists the documents of each term of a column, from the place that `next` has for the term. */
-export function invertColumn(values: usize, width: i32, starts: usize, docCount: u32, next: usize, out: usize): void {
-  if (width === 1) invert<u8>(values, starts, docCount, next, out);
-  else if (width === 2) invert<u16>(values, starts, docCount, next, out);
-  else invert<u32>(values, starts, docCount, next, out);
-}

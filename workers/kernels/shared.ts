@@ -13,6 +13,11 @@ export function set<T>(array: usize, index: u32, value: T): void {
   store<T>(array + index * sizeof<T>(), value);
 }
 
+/** An entry of an array of 1, 2 or 4 bytes each. */
+export function getUnsigned(array: usize, width: u32, index: u32): u32 {
+  return load<u32>(array + index * width) & (u32.MAX_VALUE >> (32 - width * 8));
+}
+
 export function bitAt(bits: usize, index: u32): u32 {
   return (get<u32>(bits, index >> 5) >> (index & 31)) & 1;
 }

@@ -1,6 +1,6 @@
 // The most frequent keys of parents that have few. See src/collect/by-parent/top-counts.ts.
-// A candidate is one word that sorts best first: the negated count, then the key.
-import { get, pivotBetween, set } from "./shared";
+import { countOf, sortBest } from "./candidates";
+import { get, set } from "./shared";
 
 const ONE: u64 = u64(1) << 32;
 
@@ -27,40 +27,6 @@ function countInHash(keys: usize, count: u32, slots: usize, candidates: usize): 
     set<u64>(slots, slot, 0);
   }
   return distinct;
-}
-
-/** Sorts distinct words, as far as it takes to put the least in order before `limit`. */
-function sortBest(words: usize, from: u32, to: u32, limit: u32): void {
-  let low = from;
-  let high = to;
-  while (high - low > 24 && low < limit) {
-    const chosen = pivotBetween(low, high);
-    const pivot = get<u64>(words, chosen);
-    set<u64>(words, chosen, get<u64>(words, high - 1));
-    let split = low;
-    for (let i = low; i < high - 1; i++) {
-      const word = get<u64>(words, i);
-      set<u64>(words, i, get<u64>(words, split));
-      set<u64>(words, split, word);
-      split += u32(word < pivot);
-    }
-    set<u64>(words, high - 1, get<u64>(words, split));
-    set<u64>(words, split, pivot);
-    if (split - low < high - split) {
-      sortBest(words, low, split, limit);
-      low = split + 1;
-    } else {
-      sortBest(words, split + 1, high, limit);
-      high = split;
-    }
-  }
-  for (let i = low + 1; i < high && low < limit; i++) {
-    const word = get<u64>(words, i);
-    let place = i;
-    for (; place > low && word < get<u64>(words, place - 1); place--)
-      set<u64>(words, place, get<u64>(words, place - 1));
-    set<u64>(words, place, word);
-  }
 }
 
 /**
@@ -91,13 +57,13 @@ export function topCounts(
     for (let i: u32 = 0; least > 1 && i < distinct; i++) {
       const word = get<u64>(candidates, i);
       set<u64>(candidates, enough, word);
-      enough += u32(0 - u32(word >> 32) >= least);
+      enough += u32(countOf(word) >= least);
     }
     const kept = min(enough, limit);
     sortBest(candidates, 0, enough, kept);
     for (let i: u32 = 0; i < kept; i++) {
       set<u32>(outKeys, row, load<u32>(candidates + i * 8));
-      set<u32>(outCounts, row++, 0 - load<u32>(candidates + i * 8, 4));
+      set<u32>(outCounts, row++, countOf(get<u64>(candidates, i)));
     }
     set<u32>(rows, parent + 1, row);
     set<f64>(totals, parent * 2, f64(length));

@@ -2,11 +2,12 @@ import { longestRun } from "../../memory/arrays.js";
 import type { Workspace } from "../../scan/workspace.js";
 import type { Share } from "../bucket-table.js";
 import type { BucketRows } from "../results.js";
+import { wantsTopCounts } from "../selection.js";
 import { type BucketsSpec, isWide } from "../specs.js";
 import { countInArray } from "./array-counts.js";
 import { GAP, groupKeys } from "./group-keys.js";
 import type { KeyPage } from "./key-lister.js";
-import { topCounts, wantsTopCounts } from "./top-counts.js";
+import { topCounts } from "./top-counts.js";
 
 /** A hash of more entries than this leaves the cache. */
 const MIN_ENTRIES = 2 ** 17;

@@ -1,29 +1,23 @@
 import type { Workspace } from "../../scan/workspace.js";
 import type { BucketRows } from "../results.js";
-import { type Selection, tooManyBuckets } from "../selection.js";
+import { tooManyBuckets } from "../selection.js";
 import type { BucketsSpec } from "../specs.js";
 import { GAP, type GroupedKeys } from "./group-keys.js";
 
 /** Keys between two looks at whether the search has stopped. */
 const STRETCH = 2 ** 16;
 
-/** Whether it is the default order, most frequent first. */
-export function wantsTopCounts({ order, maxCount, after }: Selection): boolean {
-  const [first, second] = order;
-  const isDefault = first.by === "count" && first.descending && second.by === "key" && !second.descending;
-  return isDefault && maxCount === Infinity && !after;
-}
-
 /**
  * Counts each parent's keys in a small hash of the ordinals that match, which stays in the cache, and prunes by walking
  * that hash. No parent has more than `longest` keys.
  */
 export function topCounts(
-  space: Workspace,
-  { selection: { limit, minCount, guard }, children }: BucketsSpec,
+  space: Pick<Workspace, "scratch" | "work" | "checkCancelled">,
+  { selection: { limit, minCount, guard }, children }: Pick<BucketsSpec, "selection" | "children">,
   { keys, starts, longest }: GroupedKeys & { longest: number },
 ): BucketRows {
-  const { kernels, scratch, arena } = space;
+  const { scratch } = space;
+  const { kernels, arena } = scratch;
   const parents = starts.length - 1;
   const keyCount = starts[parents] - starts[0] - parents * GAP;
   const most = Math.min(limit, longest);

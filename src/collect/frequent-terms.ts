@@ -1,0 +1,86 @@
+import type { Address } from "../memory/kernels.js";
+import type { Scratch } from "../memory/scratch.js";
+import type { Workspace } from "../scan/workspace.js";
+import type { Share } from "./bucket-table.js";
+import { CountFolder, type CountSources } from "./fold-counts.js";
+import type { BucketRows } from "./results.js";
+import { tooManyBuckets } from "./selection.js";
+import type { BucketsSpec } from "./specs.js";
+
+/** The counts under one maximum. */
+export const COUNT_BLOCK = 128;
+
+export function countBlocks(count: number): number {
+  return Math.ceil(count / COUNT_BLOCK);
+}
+
+/** Keeps the most frequent of the terms that it is offered, in the order of their global ordinals. */
+export class Shortlist {
+  /** Two doubles: the sum of all counts, and the number of terms that have enough. */
+  readonly totals: Address;
+  readonly least: number;
+  private readonly scratch: Scratch;
+  private readonly spec: BucketsSpec;
+  private readonly limit: number;
+  private readonly address: Address;
+
+  constructor(scratch: Scratch, spec: BucketsSpec) {
+    this.scratch = scratch;
+    this.spec = spec;
+    this.limit = Math.min(spec.selection.limit, spec.levels[0].keys.size);
+    this.least = Math.min(Math.max(1, spec.selection.minCount), 2 ** 32 - 1);
+    this.totals = scratch.filled(16);
+    this.address = scratch.alloc((this.limit * 2 + 17) * 8);
+    scratch.arena.u32.set([0, this.least], this.address >>> 2);
+  }
+
+  offer(counts: Address, width: 2 | 4, first: number, count: number, maxima: Address): void {
+    this.scratch.kernels.shortlistCounts(this.address, this.limit, counts, width, first, count, maxima);
+  }
+
+  finish(keepRecords: boolean): BucketRows {
+    const { arena, kernels } = this.scratch;
+    const { selection, children } = this.spec;
+    const count = kernels.cutShortlist(this.address, this.limit);
+    if (selection.guard && count > selection.guard.selected) throw tooManyBuckets(selection.guard);
+    const [keys, counts] = [new Uint32Array(count), new Uint32Array(count)];
+    const records = keepRecords ? new BigInt64Array(count * 3) : undefined;
+    for (let row = 0, at = (this.address >>> 2) + 2; row < count; row++, at += 2) {
+      keys[row] = arena.u32[at];
+      counts[row] = -arena.u32[at + 1];
+      records?.set([~BigInt(counts[row]), BigInt(keys[row])], row * 3);
+    }
+    return {
+      kind: "buckets",
+      starts: Uint32Array.of(0, count),
+      totals: arena.read(Float64Array, this.totals, 2),
+      records,
+      children: children.map(() => null),
+      keys: [keys],
+      counts,
+      extras: [],
+    };
+  }
+}
+
+/** Folds a share of the terms and prunes them in one go, so that no count leaves the cache. */
+export function frequentTerms(space: Workspace, spec: BucketsSpec, sources: CountSources, share: Share): BucketRows {
+  const { kernels, scratch } = space;
+  const { size } = spec.levels[0].keys;
+  const startOf = (part: number): number => Math.min(size, countBlocks((size * part) / share.parts) * COUNT_BLOCK);
+  const [first, end] = [startOf(share.part), startOf(share.part + 1)];
+  const folder = new CountFolder(space, sources, first, end - first);
+  const { stretch, narrowest: width } = folder;
+  const blocks = countBlocks(Math.min(stretch, end - first));
+  const [cells, maxima] = [scratch.alloc(blocks * COUNT_BLOCK * width), scratch.alloc(blocks * 4)];
+  const shortlist = new Shortlist(scratch, spec);
+  for (let start = first; start < end; start += stretch) {
+    const count = Math.min(stretch, end - start);
+    kernels.fillBytes(cells, 0, blocks * COUNT_BLOCK * width);
+    folder.add(cells, width, start, start + count);
+    kernels.summariseCounts(cells, width, count, shortlist.least, maxima, shortlist.totals);
+    shortlist.offer(cells, width, start, count, maxima);
+  }
+  space.work.buckets += end - first;
+  return shortlist.finish(share.parts > 1);
+}

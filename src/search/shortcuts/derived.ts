@@ -1,0 +1,66 @@
+import { sumOf } from "../../memory/arrays.js";
+import type { Lease } from "../../memory/heap.js";
+import type { Address } from "../../memory/kernels.js";
+import type { Pool } from "../../pool/pool.js";
+import type { Runtime } from "../searchable.js";
+
+/** Nothing is derived once the memory in use would pass this share of the limit. */
+const MEMORY_SHARE = 0.5;
+
+type Form = "postings" | "totals" | "sketch";
+
+interface Recipe {
+  form: Form;
+  column: string;
+  owner: Lease;
+  /** Keeps the owner, and what the form is built from, while it is built. */
+  source: { retain(): unknown; release(): void };
+  bytes: number;
+  build(pool: Pool): Promise<Address>;
+}
+
+interface Entry {
+  form: Form;
+  wanted: number;
+  building: boolean;
+  address: Address;
+  bytes: number;
+}
+
+const entries: WeakMap<Lease, Map<string, Entry>> = new WeakMap();
+
+/** The bytes that have been derived for a lease by now, of one form or of all. */
+export function derivedBytes(lease: Lease, only?: Form): number {
+  return sumOf(entries.get(lease)?.values() ?? [], ({ form, address, bytes }) =>
+    address && form === (only ?? form) ? bytes : 0,
+  );
+}
+
+/**
+ * Another form of a column, which spares searches a scan and lasts as long as its owner. It is built in the
+ * background once several searches have wanted it. Until then, or if that fails, this gives 0.
+ */
+export function derived(
+  { heap, pool, tuning }: Runtime,
+  { form, column, owner, source, bytes, build }: Recipe,
+): Address {
+  const name = `${form} of ${column}`;
+  const own = entries.get(owner) ?? new Map<string, Entry>();
+  const entry = own.get(name) ?? { form, wanted: 0, building: false, address: 0, bytes };
+  if (entry.address || entry.building) return entry.address;
+  entries.set(owner, own.set(name, entry));
+  const { usedBytes, limitBytes } = heap.budget;
+  if (++entry.wanted < tuning.deriveAfter || usedBytes + bytes > limitBytes * MEMORY_SHARE) return 0;
+  entry.building = true;
+  source.retain();
+  build(pool)
+    .then(
+      (address) => Object.assign(entry, { address }),
+      () => {},
+    )
+    .finally(() => {
+      entry.building = false;
+      source.release();
+    });
+  return 0;
+}

@@ -1,0 +1,67 @@
+import type { Arena, Arenas } from "../memory/arena.js";
+import type { DocSet } from "../scan/workspace.js";
+import { DOC_COUNT_COLUMN, ROOT_SPACE } from "../segment/chunk.js";
+import { type ColumnStats, columnStats } from "../segment/column-stats.js";
+import { GlobalOrdinals, type StoredMap, trivialMap } from "../segment/global-ordinals.js";
+import type { Segment, SegmentRef } from "../segment/segment.js";
+import type { LiveSegment } from "./searchable.js";
+
+/** What searches know of one column. */
+export interface ColumnSurvey {
+  stats: ColumnStats;
+  /** Its map, where that needs no merging. */
+  trivialMap: StoredMap | undefined;
+  ordinals?: GlobalOrdinals;
+  /** Each segment's postings, once all are built. */
+  postings?: Uint32Array;
+  /** The column with its whole map, as workers/kernels/few-rows.ts reads it. */
+  table?: Uint32Array;
+}
+
+/** What a snapshot's searches would otherwise each work out, segment by segment. */
+export class Survey {
+  readonly segments: Segment[];
+  readonly refs: SegmentRef[];
+  readonly indexNames: (string | undefined)[];
+  readonly live: DocSet;
+  readonly liveCount: number;
+  readonly hasDeletes: boolean;
+  /** Whether documents count as their `_doc_count`. */
+  readonly weighted: boolean;
+  /** The arena that holds every segment, if one does. */
+  readonly arena: Arena | undefined;
+  private readonly columns: Map<string, ColumnSurvey> = new Map();
+
+  constructor(held: readonly LiveSegment[]) {
+    const segments = held.map(({ segment }) => segment);
+    this.segments = segments;
+    this.refs = segments.map(({ ref }) => ref);
+    this.indexNames = held.map(({ indexName }) => indexName);
+    this.live = {
+      space: ROOT_SPACE,
+      bits: Uint32Array.from(held, ({ live }) => live),
+      counts: Uint32Array.from(held, ({ liveCount }) => liveCount),
+    };
+    this.liveCount = this.live.counts.reduce((sum, count) => sum + count, 0);
+    this.hasDeletes = this.live.bits.some(Boolean);
+    this.weighted = segments.some(({ columns }) => columns.has(DOC_COUNT_COLUMN));
+    this.arena = segments.every(({ arena }) => arena === segments[0].arena) ? segments[0]?.arena : undefined;
+  }
+
+  column(name: string, space: string = ROOT_SPACE): ColumnSurvey {
+    const known = this.columns.get(name);
+    if (known) return known;
+    const { segments } = this;
+    const column = { stats: columnStats(segments, name, space), trivialMap: trivialMap(name, segments) };
+    // Every unmapped field has the same empty name, in any space.
+    if (column.stats.valueCount > 0) this.columns.set(name, column);
+    return column;
+  }
+
+  ordinals(stored: StoredMap, space: string, arenas: Arenas): GlobalOrdinals {
+    if (stored.ofHits) return new GlobalOrdinals(stored, this.segments, arenas);
+    const column = this.column(stored.column, space);
+    if (column.ordinals?.stored !== stored) column.ordinals = new GlobalOrdinals(stored, this.segments, arenas);
+    return column.ordinals;
+  }
+}

@@ -140,6 +140,37 @@ test("NaN is no value, and nanoseconds reach a date_nanos", async () => {
   expect(hits.total.value).toBe(2);
 });
 
+const TIMES = [86_400_000_000n, 2n ** 63n - 1n, 1n - 2n ** 63n];
+const DAYS = [1, 2 ** 31 - 1, 1 - 2 ** 31];
+
+function infiniteDates() {
+  const time = { type: "INT64", converted_type: "TIMESTAMP_MICROS", repetition_type: "OPTIONAL" };
+  const schema = [
+    { name: "root", num_children: 3 },
+    { name: "at", ...time },
+    { name: "day", type: "INT32", converted_type: "DATE", repetition_type: "OPTIONAL" },
+    { name: "valid", repetition_type: "OPTIONAL", num_children: 1 },
+    { name: "until", ...time },
+  ];
+  const columnData = [
+    { name: "at", data: TIMES },
+    { name: "day", data: DAYS },
+    { name: "valid", data: TIMES.map((until) => ({ until })) },
+  ];
+  return Buffer.from(parquetWriteBuffer({ schema, columnData }));
+}
+
+test.each([undefined, { _source: { mode: "stored" } }, { properties: { at: { type: "date_nanos" } } }])(
+  "an infinite date is no value under %j",
+  async (mappings) => {
+    const { rows, content, warnings } = await loaded(infiniteDates(), { mappings });
+    const finite = { "1970-01-02T00:00:00.000Z": 1 };
+    expect([rows, content]).toEqual([3, { at: finite, day: finite, "valid.until": finite }]);
+    for (const column of ["at", "day"])
+      expect(warnings.join()).toContain(`row 2: "Infinity" in column "${column}" was read as no value (2 like it`);
+  },
+);
+
 test("a real file with Zstandard and dictionaries", async () => {
   const index = await newIndex({ dynamic: false, properties: { origin: { type: "keyword" } } });
   const path = fileURLToPath(new URL("../../node_modules/vega-datasets/data/flights-3m.parquet", import.meta.url));

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { narrowed } from "../../mapping/numbers.js";
-import { fromEpochNanos } from "../../values/calendar.js";
+import { fromEpochNanos, type Instant } from "../../values/calendar.js";
 import { asBuffer } from "../term-table.js";
 
 /** A value as a columnar format's library gives it. */
@@ -40,9 +40,23 @@ export function decimalText(unscaled: number | bigint, scale: number): string {
   return `${unscaled < 0 ? "-" : ""}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
+const INFINITE_DAYS = 2 ** 31 - 1;
+const INFINITE_TIME = 2n ** 63n - 1n;
+
+/**
+ * The instant of a decoded date. Databases write `infinity` and `-infinity` as the ends of the integer's range, and
+ * those have none. In nanoseconds the ends are real dates, in 1677 and 2262.
+ */
+export function instantOf(raw: Raw, nanosPerUnit: bigint): Instant | undefined {
+  const units = BigInt(raw as number);
+  const end = nanosPerUnit === NANOS.DAYS ? INFINITE_DAYS : INFINITE_TIME;
+  const isInfinite = (units < 0n ? -units : units) >= end && nanosPerUnit !== NANOS.NANOS;
+  return isInfinite ? undefined : fromEpochNanos(units * nanosPerUnit);
+}
+
 /** A decoded value as a number: epoch milliseconds for a date, and a bigint for an integer past 2^53. */
 export function numberOf(raw: Raw, meaning: Meaning): number | bigint {
-  if (meaning.kind === "date") return fromEpochNanos(BigInt(raw as number) * meaning.nanosPerUnit).millis;
+  if (meaning.kind === "date") return instantOf(raw, meaning.nanosPerUnit)?.millis ?? Number(raw) * Infinity;
   if (meaning.kind !== "integer") return Number(raw);
   const unscaled = typeof raw === "bigint" ? narrowed(raw) : (raw as number);
   const { scale } = meaning;
@@ -51,7 +65,7 @@ export function numberOf(raw: Raw, meaning: Meaning): number | bigint {
   return typeof unscaled === "number" && scale <= 15 ? unscaled / 10 ** scale : Number(decimalText(unscaled, scale));
 }
 
-/** Converts a whole array with no bigint made, or returns false if some value needs one. */
+/** Converts a whole array with no bigint made, or returns false if some value needs `numberOf`. */
 export function convertQuickly(raws: ArrayLike<Raw>, meaning: Meaning, out: Float64Array): boolean {
   if (meaning.decode || !ArrayBuffer.isView(raws) || raws instanceof BigUint64Array) return false;
   if (raws instanceof BigInt64Array) {
@@ -63,6 +77,7 @@ export function convertQuickly(raws: ArrayLike<Raw>, meaning: Meaning, out: Floa
     }
   } else out.set(raws as ArrayLike<number>);
   if (meaning.kind === "date") {
+    if (meaning.nanosPerUnit === NANOS.DAYS && out.some((days) => Math.abs(days) >= INFINITE_DAYS)) return false;
     const perMilli = Number(NANOS.MILLIS / meaning.nanosPerUnit);
     const millis = Number(meaning.nanosPerUnit / NANOS.MILLIS);
     for (let i = 0; i < out.length; i++) out[i] = millis > 0 ? out[i] * millis : Math.floor(out[i] / perMilli);

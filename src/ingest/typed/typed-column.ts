@@ -3,12 +3,12 @@ import { sumOf } from "../../memory/arrays.js";
 import { NONE } from "../../memory/kernels.js";
 import type { Scalar } from "../../schema.js";
 import { temporary } from "../../segment/build-memory.js";
-import { fromEpochNanos, MAX_MILLIS } from "../../values/calendar.js";
+import { MAX_MILLIS } from "../../values/calendar.js";
 import type { NumberValues, SourceColumn, TextValues, Values, Want } from "../batch.js";
 import * as sign from "../evidence.js";
 import { rewriteTerms, TermList } from "../term-table.js";
 import { exactDate } from "../text/cell-values.js";
-import { bytesText, convertQuickly, decimalText, type Meaning, numberOf, type Raw } from "./meaning.js";
+import { bytesText, convertQuickly, decimalText, instantOf, type Meaning, numberOf, type Raw } from "./meaning.js";
 
 /** A column of a columnar file: its dictionaries and plain pages end to end, and the entry of each value. */
 export interface Leaf {
@@ -64,9 +64,12 @@ export class TypedColumn implements SourceColumn {
     const { meaning } = this.leaf;
     if (want === "text" || meaning.kind === "text") return this.readText();
     if (want !== "nanos" || meaning.kind !== "date") return this.readNumbers();
-    const exact = this.mapEntries((raw) => exactDate(fromEpochNanos(BigInt(raw as number) * meaning.nanosPerUnit)));
+    const exact = this.mapEntries((raw) => {
+      const instant = instantOf(raw, meaning.nanosPerUnit);
+      return instant && exactDate(instant);
+    });
     const { codes } = this.leaf;
-    const others = Array.from(codes, (code) => exact[code]);
+    const others = Array.from(codes, (code) => exact[code] as Scalar);
     return { kind: "date", numbers: new Float64Array(codes.length).fill(NaN), others };
   }
 
@@ -125,7 +128,8 @@ export class TypedColumn implements SourceColumn {
     }
     const numbers = gather(table, codes);
     const others: Scalar[] = [];
-    const isPlain = special.length === 0 && (meaning.kind !== "float" || allFinite(table));
+    const mayBeInfinite = meaning.kind === "float" || meaning.kind === "date";
+    const isPlain = special.length === 0 && (!mayBeInfinite || allFinite(table));
     for (let i = 0; !isPlain && i < codes.length; i++) {
       const code = codes[i];
       if (code === NONE) continue;

@@ -45,7 +45,7 @@ export class Index {
 
   /**
    * Reads CSV, TSV, NDJSON, a JSON array, Parquet or Arrow in the workers, then refreshes.
-   * It adds every row or, if it rejects, none.
+   * It adds every row or, if it fails or is aborted before that refresh, none.
    */
   load(source: LoadSource, options: LoadOptions = {}): Promise<LoadReport> {
     return this.core.visit(async () => (await import("./load.js")).load(this.core, source, options));

@@ -82,6 +82,8 @@ export async function load(
     await loader.readAgain((piece) => isStale(piece, types), types.readings);
     report = await reportOf({ files, types, pieces: loader.pieces }, job);
     check();
+    // Sealing the pending writes may find no memory, which must not happen once the fields are added.
+    core.publisher.buffer.seal();
     core.mappings.merge(types.added);
     core.publisher.buffer.adopt(loader.takeSegments());
   } finally {

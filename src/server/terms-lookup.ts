@@ -5,16 +5,14 @@ import type { Cluster } from "./cluster.js";
 
 const schema = options({ index: text, id: scalar, path: text, routing: v.optional(scalar) });
 
-function valuesAt(value: unknown, [step, ...rest]: readonly string[]): unknown[] {
-  if (Array.isArray(value)) return value.flatMap((item) => valuesAt(item, step === undefined ? [] : [step, ...rest]));
-  if (step === undefined) return value === null ? [] : [value];
-  if (!isObject(value)) return [];
-  const dotted = [step, ...rest].join(".");
-  return Object.hasOwn(value, dotted)
-    ? valuesAt(value[dotted], [])
-    : Object.hasOwn(value, step)
-      ? valuesAt(value[step], rest)
-      : [];
+/** The values at a dotted path, of which any part may be one key. Without a path, the value's own. */
+function valuesAt(value: unknown, path?: string): unknown[] {
+  if (Array.isArray(value)) return value.flatMap((item) => valuesAt(item, path));
+  if (path === undefined) return value === null ? [] : [value];
+  return Object.entries(isObject(value) ? value : {}).flatMap(([key, inner]) => {
+    if (key === path) return valuesAt(inner);
+    return path.startsWith(`${key}.`) ? valuesAt(inner, path.slice(key.length + 1)) : [];
+  });
 }
 
 function* lookupsIn(value: unknown, depth: number): Generator<[clause: Record<string, unknown>, field: string]> {
@@ -34,6 +32,6 @@ export async function resolveLookups(body: object, cluster: Cluster): Promise<vo
   for (const [clause, field] of [...lookupsIn(body, 0)]) {
     const { index, id, path } = check(schema, clause[field], "terms lookup");
     const hit = await cluster.existing(index).documents.get(String(id));
-    setOwn(clause, field, valuesAt(hit?.source, path.split(".")));
+    setOwn(clause, field, valuesAt(hit?.source, path));
   }
 }

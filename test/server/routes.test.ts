@@ -73,3 +73,10 @@ test("the usual parameters of a search are understood", async () => {
     ["1", undefined],
   ]);
 });
+
+test("a terms lookup finds its path however the keys divide it", async () => {
+  await send("PUT /lists/_doc/1", { "a.b": { c: 1 }, a: [{ "b.c": [2, null] }, { b: { c: 3 } }], "a.b.c": 4, ab: 5 });
+  for (const n of [1, 2, 3, 4, 5]) await send(`PUT /listed/_doc/${n}?refresh`, { n });
+  const query = { terms: { n: { index: "lists", id: 1, path: "a.b.c" } } };
+  expect((await send("POST /listed/_search", { query })).hits.hits.map(({ _id }) => _id)).toEqual(["1", "2", "3", "4"]);
+});

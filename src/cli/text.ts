@@ -12,7 +12,7 @@ export function roundedNumber(value: number): string {
 }
 
 const STYLES = { bold: [1, 22], dim: [2, 22], cyan: [36, 39] };
-export type Style = keyof typeof STYLES;
+type Style = keyof typeof STYLES;
 
 export function styled(text: string, style: Style | undefined): string {
   const wanted = style && text !== "" && process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";

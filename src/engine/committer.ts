@@ -6,7 +6,7 @@ import { Mutex } from "./mutex.js";
 import { createSegment, releaseSegment, retainSegment } from "./segments.js";
 
 /** What a commit takes from its index. */
-export interface Committable {
+interface Committable {
   /** Applies the pending writes to `segments`. */
   flush(): Promise<void>;
   segments(): readonly LiveSegment[];

@@ -49,10 +49,6 @@ export class Progress {
     this.listener = listener;
   }
 
-  received(bytes: number): void {
-    this.advance(bytes, 0);
-  }
-
   /** Counts from 0 again, now that the size of the work is known. */
   begin(totalBytes: number): void {
     this.totalBytes = totalBytes;

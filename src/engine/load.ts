@@ -17,7 +17,7 @@ async function openFiles(inputs: readonly Found[], job: LoadJob, spool: Spool): 
   for (const input of inputs) {
     const onBytes = (count: number): void => {
       job.check();
-      if (count > 0) progress.received(count);
+      if (count > 0) progress.advance(count, 0);
     };
     const warn = (message: string): void => void job.warnings.push(message);
     const { file, format } = await openInput(input, { spool, options, onBytes, warn });

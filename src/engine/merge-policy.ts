@@ -11,7 +11,7 @@ export interface Span {
 const BACKGROUND_SHARE = 1 / 8;
 /** That share is held between these sizes. Past the greater, fewer segments gain nothing. */
 const BACKGROUND_BYTES = { least: 12 * 2 ** 20, most: 256 * 2 ** 20 };
-export const MAX_MERGED_BYTES = 2 ** 30;
+const MAX_MERGED_BYTES = 2 ** 30;
 /** Segments below this size count as being of one size, so that tiny ones do not form tier upon tier. */
 const FLOOR_BYTES = 256 * 2 ** 10;
 const MAX_DELETED_SHARE = 0.25;

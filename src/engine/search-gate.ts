@@ -1,7 +1,7 @@
 import { TermwiseError } from "../errors.js";
 
-export const MAX_RUNNING_SEARCHES = 64;
-export const MAX_WAITING_SEARCHES = 1000;
+const MAX_RUNNING_SEARCHES = 64;
+const MAX_WAITING_SEARCHES = 1000;
 
 /** A search's place at the gate. */
 export class Pass {

@@ -19,8 +19,6 @@ import { ColumnBuffer, NumberBuffer, SourceBuffer, TermBuffer } from "./column-b
 import { idText } from "./ids.js";
 import { joinTerms } from "./join-values.js";
 
-export { idText, MAX_ID_LENGTH } from "./ids.js";
-
 export const MAX_TERM_LENGTH = 2 ** 24;
 
 type Put = (value: Scalar | null, doc: number) => void;

@@ -5,7 +5,7 @@ import { entriesOf, isObject, suggestion } from "../schema.js";
 import { idText } from "./ids.js";
 
 /** Turns the value of a join field into terms: the document's relation, its parent's id, and its own if it is a parent. */
-export type JoinTerms = (value: unknown, id: unknown, push: (field: Field, term: string) => void) => void;
+type JoinTerms = (value: unknown, id: unknown, push: (field: Field, term: string) => void) => void;
 
 export function joinTerms(join: Field): JoinTerms {
   const { definition } = join;

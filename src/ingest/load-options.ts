@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { check, choice, custom, flag, integer, options, type Schema, text } from "../schema.js";
 
-export const FORMATS = ["csv", "tsv", "ndjson", "json", "parquet", "arrow"] as const;
+const FORMATS = ["csv", "tsv", "ndjson", "json", "parquet", "arrow"] as const;
 export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
 
 export type DateOrder = (typeof DATE_ORDERS)[number];

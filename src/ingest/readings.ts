@@ -7,7 +7,7 @@ export interface Conventions {
   dateOrder: DateOrder;
 }
 
-export type InferredType = "keyword" | "long" | "unsigned_long" | "double" | "date" | "boolean";
+type InferredType = "keyword" | "long" | "unsigned_long" | "double" | "date" | "boolean";
 
 /** How to read a column. */
 export interface Reading extends Conventions {

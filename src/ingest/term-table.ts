@@ -1,6 +1,5 @@
 import { isAscii } from "node:buffer";
 import { grown } from "../memory/arrays.js";
-import { NONE } from "../memory/kernels.js";
 import type { TextValues } from "./batch.js";
 
 const SHORT_TERM = 64;
@@ -112,11 +111,6 @@ export class TermTable extends TermList {
     }
     this.slots = slots;
   }
-}
-
-export function textValuesOf(texts: ArrayLike<string | null>): TextValues {
-  const terms = new TermList();
-  return terms.values(Uint32Array.from(texts, (text) => (text === null ? NONE : terms.append(Buffer.from(text)))));
 }
 
 /** Rewrites the terms that are not plain ASCII. Terms may then repeat, which a chunk allows. */

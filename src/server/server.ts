@@ -12,7 +12,7 @@ import { DOCUMENT_ROUTES } from "./routes/documents.js";
 import { INDEX_ROUTES } from "./routes/indexes.js";
 import { SEARCH_ROUTES } from "./routes/search.js";
 
-export const MAX_BODY_BYTES = 100 * 2 ** 20;
+const MAX_BODY_BYTES = 100 * 2 ** 20;
 /** Bodies that are held at once. Past this, further requests get 429. */
 const MAX_HELD_BYTES = 512 * 2 ** 20;
 const MAX_PATH_PART = 8192;

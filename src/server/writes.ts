@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import * as v from "valibot";
 import { quote, TermwiseError } from "../errors.js";
-import { idText } from "../ingest/document-writer.js";
+import { idText } from "../ingest/ids.js";
 import { anyObject, check, flag, isObject, options, setOwn } from "../schema.js";
 import type { Cluster, Served } from "./cluster.js";
 import { HttpError, invalid } from "./http-error.js";
@@ -18,7 +18,7 @@ export interface Write {
   source(): Json;
 }
 
-export interface Written extends Json {
+interface Written extends Json {
   status: number;
 }
 

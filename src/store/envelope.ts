@@ -6,7 +6,7 @@ import { corrupt, isMissing, shown, storageError } from "./disk.js";
 
 // Every stored file is a header, a body and a checksum of the two. docs/storage.md gives the bytes.
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 const MAGIC = "termwise";
 const KINDS = { commit: "CMIT", segment: "SEGM", live: "LIVE" } as const;

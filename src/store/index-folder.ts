@@ -14,7 +14,7 @@ import { discard, onDisk, syncFolder } from "./disk.js";
 import { writeEnvelope } from "./envelope.js";
 
 /** Bytes that never change. A later commit that has the same `key` keeps their file. */
-export interface Block {
+interface Block {
   key: object;
   bytes: Uint8Array;
 }

@@ -6,7 +6,7 @@ import type { StoredFile } from "./commit-point.js";
 import { corrupt } from "./disk.js";
 import { type FileKind, readEnvelope } from "./envelope.js";
 
-export interface ReadJob {
+interface ReadJob {
   folder: string;
   file: StoredFile;
   kind: FileKind;

@@ -141,7 +141,7 @@ export function leafOf(path: string, meaning: Meaning, parts: readonly [Vector, 
   return { path, meaning, entries, codes, docs };
 }
 
-export interface Gathering {
+interface Gathering {
   leaves: Leaf[];
   objects: string[];
   tidy(name: string): string;

@@ -10,7 +10,7 @@ import { CELL, type Cells, LITERAL, NULL } from "./cells.js";
 import { plainDate, plainNumber } from "./plain-values.js";
 
 /** The text that the cells of a piece point into. */
-export interface TextPiece {
+interface TextPiece {
   bytes: Buffer;
   rows: number;
   positionOf(row: number): Position;

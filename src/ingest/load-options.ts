@@ -111,3 +111,8 @@ export function parseLoadOptions(input: unknown): LoadOptions {
 export function theOption(name: keyof ReadOptions): string {
   return `the option "${name}"`;
 }
+
+/** @internal A name or a term with its accents composed, unless the options keep them as they are. */
+export function normalized(text: string, { normalize }: ReadOptions): string {
+  return normalize === false ? text : text.normalize();
+}

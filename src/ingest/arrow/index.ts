@@ -4,7 +4,7 @@ import lz4 from "lz4js";
 import { sumOf } from "../../memory/arrays.js";
 import type { Batch, Outline, Piece, Range, ReadContext } from "../batch.js";
 import { decoding, type InputFile, readBytes } from "../input-file.js";
-import type { ReadOptions } from "../load-options.js";
+import { normalized, type ReadOptions } from "../load-options.js";
 import { splitGroups, type TypedRows, typedBatch } from "../typed/typed-batch.js";
 import { gatherColumn, isColumnar, isFlat, type Vector } from "./leaves.js";
 import { listMessages, type Message } from "./messages.js";
@@ -57,7 +57,7 @@ function readRows(piece: Piece, { file, options, roleOf, wholeRows }: ReadContex
   const stream = ranges.map(({ start, end }) => new Uint8Array(readBytes(file, start, end).buffer));
   const table = tableFromIPC(stream, { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true });
   const typed: TypedRows = { piece, firstRow, rows: table.numRows, leaves: [], objects: [], loose: new Map() };
-  const tidy = (name: string): string => (options.normalize === false ? name : name.normalize());
+  const tidy = (name: string): string => normalized(name, options);
   const wanted = (path: string): boolean => wholeRows || roleOf(path) !== "ignored";
   for (const [index, { name, type }] of table.schema.fields.entries()) {
     const column = table.getChildAt(index);

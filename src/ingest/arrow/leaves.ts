@@ -1,4 +1,5 @@
 import { type Batch, type DataType, Type } from "@uwdata/flechette";
+import { sumOf } from "../../memory/arrays.js";
 import { NONE } from "../../memory/kernels.js";
 import { temporary } from "../../segment/build-memory.js";
 import { type Meaning, NANOS, type Raw, timeOfDay } from "../typed/meaning.js";
@@ -113,7 +114,7 @@ function descend(vector: Vector, { indexes, rows, firstRow }: Selection): Select
 }
 
 export function leafOf(path: string, meaning: Meaning, parts: readonly [Vector, Selection][]): Leaf {
-  const total = parts.reduce((sum, [vector, { indexes }]) => sum + (indexes ?? vector).length, 0);
+  const total = sumOf(parts, ([vector, { indexes }]) => (indexes ?? vector).length);
   const codes = temporary(Uint32Array, total);
   const docs = parts.some(([, { rows }]) => rows) ? new Uint32Array(total) : null;
   const entries: Leaf["entries"] = [];
@@ -127,7 +128,7 @@ export function leafOf(path: string, meaning: Meaning, parts: readonly [Vector, 
     if (sources !== last) {
       entries.push(...sources.map(entriesOf));
       base += size;
-      size = sources.reduce((sum, source) => sum + source.length, 0);
+      size = sumOf(sources, (source) => source.length);
       last = sources;
     }
     docs?.set(rows ?? [], length);

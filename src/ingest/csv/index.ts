@@ -1,4 +1,5 @@
 import type { Batch, Fault, Piece, ReadContext } from "../batch.js";
+import { normalized } from "../load-options.js";
 import { CELL, Cells, NULL } from "../text/cells.js";
 import { TextColumn } from "../text/text-column.js";
 import { CR, damageIn, LF, nextLine, readText, type TextWindow } from "../text/text-pieces.js";
@@ -51,14 +52,12 @@ function scanRows(window: TextWindow, start: number, layout: CsvLayout, context:
     }
     starts.push(at);
   }
-  const { normalize = true } = context.options;
   const piece = {
     bytes,
     rows: starts.length,
     positionOf: (row: number): number => base + (starts[row] ?? start),
     // The scanner trims ASCII spaces alone.
-    tidy: (term: string): string =>
-      (normalize ? term.normalize() : term).replace(/^[^\S\t-\r ]\s*|\s*[^\S\t-\r ]$/g, ""),
+    tidy: (term: string): string => normalized(term, context.options).replace(/^[^\S\t-\r ]\s*|\s*[^\S\t-\r ]$/g, ""),
   };
   const columns = names.flatMap((name, i) =>
     context.wholeRows || context.roleOf(name) !== "ignored" ? new TextColumn(name, cells[i], piece) : [],

@@ -1,7 +1,7 @@
 import { quote } from "../../errors.js";
 import type { Outline, Remark } from "../batch.js";
 import { badFile, type InputFile, readBytes } from "../input-file.js";
-import { type ReadOptions, theOption } from "../load-options.js";
+import { normalized, type ReadOptions, theOption } from "../load-options.js";
 import { MAX_ROW_BYTES, splitText, textStart } from "../text/text-pieces.js";
 import { detectDelimiter } from "./delimiter.js";
 import { dataInHeader, findHeader, hasUnits, isTotals, mayBeTotals, nameColumns } from "./header.js";
@@ -91,8 +91,7 @@ export function outline(file: InputFile, options: ReadOptions, pieceBytes: numbe
     const message = `was taken for the header, and the lines above it left out; ${theOption("skipLines")} sets their number`;
     remarks.push({ at, message });
   }
-  const tidy = (name: string): string => (options.normalize === false ? name : name.normalize());
-  const labels = row.cells.map((cell) => (hasHeader ? tidy(cell) : ""));
+  const labels = row.cells.map((cell) => (hasHeader ? normalized(cell, options) : ""));
   const names = nameColumns(labels, (message) => remarks.push({ at, message }));
   const units = options.header === undefined && hasUnits(rows, index) ? rows[index + 1] : undefined;
   if (units) {

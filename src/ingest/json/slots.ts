@@ -1,5 +1,6 @@
 import { MAX_FIELDS } from "../../mapping/index-mappings.js";
 import type { ReadContext, Role } from "../batch.js";
+import { normalized } from "../load-options.js";
 import { viewOf } from "../term-table.js";
 import { Cells } from "../text/cells.js";
 
@@ -51,7 +52,7 @@ export class Slots {
   }
 
   child(parent: Slot, given: string): Slot {
-    const key = this.context.options.normalize === false ? given : given.normalize();
+    const key = normalized(given, this.context.options);
     const known = parent.children.get(key);
     if (known) return known;
     const path = parent === this.root ? key : `${parent.path}.${key}`;

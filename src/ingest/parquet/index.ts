@@ -3,7 +3,7 @@ import { parquetMetadataAsync, parquetSchema } from "hyparquet/src/metadata.js";
 import { sumOf } from "../../memory/arrays.js";
 import type { Batch, Outline, Piece, ReadContext } from "../batch.js";
 import { decoding, type InputFile, readBytes } from "../input-file.js";
-import type { ReadOptions } from "../load-options.js";
+import { normalized, type ReadOptions } from "../load-options.js";
 import { splitGroups, type TypedRows, typedBatch } from "../typed/typed-batch.js";
 import { readLeaf } from "./leaves.js";
 import { readObjects } from "./objects.js";
@@ -53,7 +53,7 @@ async function readRows(piece: Piece, { file, options, roleOf, wholeRows }: Read
   const { metadata, firstRow } = piece.detail as Detail;
   const rows = Number(metadata.num_rows);
   const compressors = await loadCompressors();
-  const tidy = (name: string): string => (options.normalize === false ? name : name.normalize());
+  const tidy = (name: string): string => normalized(name, options);
   const root = parquetSchema(metadata);
   const typed: TypedRows = { piece, firstRow, rows, leaves: [], objects: [], loose: new Map() };
   let column = 0;

@@ -8,12 +8,12 @@ import { check, list, options, suggestion, text } from "../schema.js";
 import type { Runtime } from "../search/searchable.js";
 import type { DataFolder } from "../store/data-folder.js";
 import type { Mappings, SearchRequest, SearchResponse } from "../types/index.js";
-import { readSegments } from "./committer.js";
 import { type EngineOptions, parseEngineOptions } from "./engine-options.js";
 import { IndexCore, type IndexState } from "./index-core.js";
 import { Index, type SearchOptions, searchOptions } from "./index-handle.js";
 import { checkIndexName, expandNames, isIndexName } from "./index-name.js";
-import { JoinedIndexes } from "./multi-search.js";
+import { JoinedIndexes } from "./joined-indexes.js";
+import { readSegments } from "./read-segments.js";
 import { Searcher } from "./searcher.js";
 import { type IndexSettings, parseSettings } from "./settings.js";
 

@@ -6,10 +6,10 @@ import type { Scalar } from "../schema.js";
 import { DOC_COUNT_COLUMN, ID_COLUMN, type RawNumbers, type RawTerms, ROOT_SPACE } from "../segment/chunk.js";
 import { MAX_MILLIS } from "../values/calendar.js";
 import type { NumberValues, TextValues, Values, Want } from "./batch.js";
+import { asBuffer } from "./byte-views.js";
 import { NumberBuffer, TermBuffer } from "./column-buffers.js";
 import { MAX_TERM_LENGTH } from "./document-writer.js";
 import { idText, MAX_ID_LENGTH } from "./ids.js";
-import { asBuffer } from "./term-table.js";
 
 export type FieldColumn = RawTerms | RawNumbers;
 

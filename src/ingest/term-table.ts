@@ -1,16 +1,9 @@
 import { isAscii } from "node:buffer";
 import { grown } from "../memory/arrays.js";
 import type { TextValues } from "./batch.js";
+import { asBuffer, viewOf } from "./byte-views.js";
 
 const SHORT_TERM = 64;
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
 
 /** Terms laid end to end. */
 export class TermList {

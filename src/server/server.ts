@@ -11,6 +11,7 @@ import { CLUSTER_ROUTES } from "./routes/cluster.js";
 import { DOCUMENT_ROUTES } from "./routes/documents.js";
 import { INDEX_ROUTES } from "./routes/indexes.js";
 import { SEARCH_ROUTES } from "./routes/search.js";
+import { STATS_ROUTES } from "./routes/stats.js";
 
 const MAX_BODY_BYTES = 100 * 2 ** 20;
 /** Bodies that are held at once. Past this, further requests get 429. */
@@ -99,6 +100,7 @@ export function createServer(cluster: Cluster, access: Access): FastifyInstance 
 
   for (const { methods, paths, parameters, answer } of [
     ...CLUSTER_ROUTES,
+    ...STATS_ROUTES,
     ...INDEX_ROUTES,
     ...DOCUMENT_ROUTES,
     ...SEARCH_ROUTES,

@@ -1,6 +1,6 @@
 import { quote } from "../../errors.js";
 import { MAX_FIELD_DEPTH } from "../../mapping/parse-mappings.js";
-import { viewOf } from "../term-table.js";
+import { viewOf } from "../byte-views.js";
 import { LITERAL, NULL, STRING } from "../text/cells.js";
 import type { TextWindow } from "../text/text-pieces.js";
 import type { Slot, Slots } from "./slots.js";

@@ -1,7 +1,7 @@
 import { MAX_FIELDS } from "../../mapping/index-mappings.js";
 import type { ReadContext, Role } from "../batch.js";
+import { viewOf } from "../byte-views.js";
 import { normalized } from "../load-options.js";
-import { viewOf } from "../term-table.js";
 import { Cells } from "../text/cells.js";
 
 /** A key at one place in the documents. */

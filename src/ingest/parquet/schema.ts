@@ -1,6 +1,6 @@
 import type { SchemaElement, SchemaTree } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
-import { asBuffer } from "../term-table.js";
+import { asBuffer } from "../byte-views.js";
 import { isoDuration, type Meaning, NANOS, type Raw, timeOfDay } from "../typed/meaning.js";
 
 /** A physical column, and the field that it is. */

@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { temporary } from "../../segment/build-memory.js";
 import type { Batch, Fault, Piece, Range } from "../batch.js";
+import { asBuffer } from "../byte-views.js";
 import { type InputFile, readBytes, readInto } from "../input-file.js";
 import { theOption } from "../load-options.js";
-import { asBuffer } from "../term-table.js";
 
 export const LF = 10;
 export const CR = 13;

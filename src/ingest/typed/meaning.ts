@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { narrowed } from "../../mapping/numbers.js";
 import { fromEpochNanos, type Instant } from "../../values/calendar.js";
-import { asBuffer } from "../term-table.js";
+import { asBuffer } from "../byte-views.js";
 
 /** A value as a columnar format's library gives it. */
 export type Raw = number | bigint | boolean | string | Uint8Array;

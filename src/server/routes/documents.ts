@@ -2,17 +2,9 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import * as v from "valibot";
 import { illegalArgument, quote } from "../../errors.js";
 import { check, choice, entriesOf, flag, isObject, onlyEntry, options, scalar, text } from "../../schema.js";
+import { linesOf, objectIn } from "../body.js";
 import { causeOf, invalid } from "../http-error.js";
-import {
-  type Call,
-  type Json,
-  linesOf,
-  objectIn,
-  type Route,
-  route,
-  switchParameter,
-  withoutEffect,
-} from "../route.js";
+import { type Call, type Json, type Route, route, switchParameter, withoutEffect } from "../route.js";
 import { ACTIONS, type Write, Writer } from "../writes.js";
 import { sourceFilter, sourceParameters } from "./search.js";
 

@@ -3,6 +3,7 @@ import { illegalArgument, quote } from "../../errors.js";
 import { fitsPattern } from "../../hits/patterns.js";
 import { printMappings } from "../../mapping/print-mappings.js";
 import { anyObject, check, choice, entriesOf, inside, integer, list, options, text } from "../../schema.js";
+import { objectIn } from "../body.js";
 import type { Cluster, Served } from "../cluster.js";
 import { HttpError } from "../http-error.js";
 import {
@@ -10,7 +11,6 @@ import {
   type Call,
   indexParameters,
   type Json,
-  objectIn,
   type Route,
   resolved,
   route,

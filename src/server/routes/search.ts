@@ -4,13 +4,12 @@ import type { SourceFilter } from "../../hits/source-filter.js";
 import { check, choice, entriesOf, flag, integer, list, options, text } from "../../schema.js";
 import { EXACT_INTEGERS, TYPED_KEYS } from "../../search/request.js";
 import type { SearchRequest } from "../../types/index.js";
+import { linesOf, objectIn } from "../body.js";
 import { errorBody, invalid } from "../http-error.js";
 import {
   type Call,
   indexParameters,
   type Json,
-  linesOf,
-  objectIn,
   type Route,
   resolved,
   route,

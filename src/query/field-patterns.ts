@@ -4,32 +4,42 @@ import type { Field } from "../mapping/field.js";
 import { anyOf, type Filter, NONE } from "./filter.js";
 import type { QueryContext } from "./query-type.js";
 
-/**
- * Matches in any of the fields that the patterns name; a boost such as `^2` is dropped. A value that does not fit a
- * field matches nothing there if the query is lenient, or if a `*` chose the field.
- */
-export function inFields(
+/** A field that a full-text query searches. If `lenient`, a value that does not fit it matches nothing there. */
+export interface SearchedField {
+  field: Field;
+  lenient: boolean | undefined;
+}
+
+/** An entry of a `fields` option may end in a boost such as `^2`. */
+export function withoutBoost(pattern: string): string {
+  return pattern.replace(/\^[\d.]+$/, "");
+}
+
+/** The fields that the patterns name. Those that a `*` chose are lenient unless the query says otherwise. */
+export function searchedFields(
   context: QueryContext,
-  { patterns, lenient }: { patterns: readonly string[]; lenient?: boolean },
-  filterFor: (field: Field) => Filter,
-): Filter {
-  const filters = patterns.flatMap((boosted) => {
-    const pattern = boosted.replace(/\^[\d.]+$/, "");
+  patterns: readonly string[],
+  lenient: boolean | undefined,
+): SearchedField[] {
+  return patterns.flatMap((pattern) => {
     const isOpen = pattern.includes("*");
     const names = isOpen
       ? [...context.mappings.all()].map(({ name }) => name).filter((name) => fitsPattern(pattern, name))
       : [pattern];
-    return names.map((name) => {
-      const field = context.field(name);
-      try {
-        return field ? at(`field ${quote(name)}`, () => filterFor(field)) : NONE;
-      } catch (error) {
-        const misfit =
-          error instanceof TermwiseError && ["illegal_argument_exception", "parse_exception"].includes(error.type);
-        if (misfit && (lenient ?? isOpen)) return NONE;
-        throw error;
-      }
-    });
+    return names.flatMap((name) => context.field(name) ?? []).map((field) => ({ field, lenient: lenient ?? isOpen }));
+  });
+}
+
+export function inAnyField(fields: readonly SearchedField[], filterFor: (field: Field) => Filter): Filter {
+  const filters = fields.map(({ field, lenient }) => {
+    try {
+      return at(`field ${quote(field.name)}`, () => filterFor(field));
+    } catch (error) {
+      const misfit =
+        error instanceof TermwiseError && ["illegal_argument_exception", "parse_exception"].includes(error.type);
+      if (misfit && lenient) return NONE;
+      throw error;
+    }
   });
   return anyOf(filters);
 }

@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { at } from "../../errors.js";
 import type { Field } from "../../mapping/field.js";
-import { check, choice, flag, integer, list, number, onlyEntry, options, scalar, text } from "../../schema.js";
-import { inFields } from "../field-patterns.js";
+import { check, choice, flag, integer, list, number, options, scalar, text } from "../../schema.js";
+import { inAnyField, type SearchedField, searchedFields, withoutBoost } from "../field-patterns.js";
 import { ALL, type Filter, NONE } from "../filter.js";
 import { minimumShouldMatch } from "../minimum-should-match.js";
 import { clauseOptions, fieldClause, type QueryContext, type QueryType } from "../query-type.js";
@@ -41,23 +41,23 @@ const multiSchema = options({
 type Given = v.InferOutput<typeof phraseSchema> & Partial<v.InferOutput<typeof matchSchema>>;
 type Kind = v.InferOutput<typeof multiSchema>["type"];
 
-function inEach(patterns: string[], given: Given, kind: Kind, context: QueryContext): Filter {
-  const { query, lenient, operator: joined = "or", minimum_should_match } = given;
+function inEach(fields: SearchedField[], given: Given, kind: Kind, context: QueryContext): Filter {
+  const { query, operator: joined = "or", minimum_should_match } = given;
   const shared = { now: context.now, empty: given.zero_terms_query === "all" ? ALL : NONE };
   const filterFor = (field: Field): Filter =>
     kind.startsWith("phrase")
       ? phraseFilter(field, query, { ...shared, prefix: kind === "phrase_prefix" })
       : matchFilter(field, query, { ...shared, operator: joined, minimum_should_match });
-  return at(context.place, () => inFields(context, { patterns, lenient }, filterFor));
+  return at(context.place, () => inAnyField(fields, filterFor));
 }
 
 function inOne(kind: Kind): QueryType {
   return (body, context) => {
-    const clause = fieldClause<Given>(body, context, {
+    const { field, options: given } = fieldClause<Given>(body, context, {
       schema: kind === "best_fields" ? matchSchema : phraseSchema,
       shortFor: "query",
     });
-    return inEach([onlyEntry(body, context.place, "field")[0]], clause.options, kind, context);
+    return field ? inEach([{ field, lenient: given.lenient }], given, kind, context) : NONE;
   };
 }
 
@@ -67,5 +67,6 @@ export const matchPhrasePrefix: QueryType = inOne("phrase_prefix");
 
 export const multiMatch: QueryType = (body, context) => {
   const given = check(multiSchema, body, context.place);
-  return inEach(given.fields, given, given.type, context);
+  const fields = at(context.place, () => searchedFields(context, given.fields.map(withoutBoost), given.lenient));
+  return inEach(fields, given, given.type, context);
 };

@@ -5,8 +5,9 @@ import { check, choice, flag, integer, list, number, options, type Schema, text 
 import { fuzzyAutomaton, prefixAutomaton, regexpAutomaton, wildcardAutomaton } from "../../text/automaton/index.js";
 import { parseQueryString, parseSimpleQueryString, type QueryNode } from "../../text/query-string/index.js";
 import { splitWords } from "../../text/words.js";
+import { timeZone } from "../../values/time-zone.js";
 import { rangeFilter } from "../field-filters.js";
-import { inFields } from "../field-patterns.js";
+import { inAnyField, searchedFields, withoutBoost } from "../field-patterns.js";
 import { ALL, bool, type Filter, NONE } from "../filter.js";
 import { minimumShouldMatch, requiredClauses } from "../minimum-should-match.js";
 import { clauseOptions, type QueryContext, type QueryType } from "../query-type.js";
@@ -59,14 +60,15 @@ function leafFilter(node: Leaf, field: Field, given: Given, now: number): Filter
     case "term":
       return matchFilter(field, node.text, { ...format, operator: given.default_operator });
     case "phrase":
-      if (node.slop && hasWords(field)) throw illegalArgument("a phrase cannot have a slop");
       return phraseFilter(field, node.text, format);
     case "prefix":
       return wordPattern(field, node.text, prefixAutomaton);
     case "wildcard":
       return wordPattern(field, node.pattern, wildcardAutomaton);
     case "regexp":
-      return wordPattern(field, "", () => regexpAutomaton(node.pattern, { caseInsensitive: hasWords(field) }));
+      return wordPattern(field, "", () =>
+        regexpAutomaton(node.pattern, { caseInsensitive: hasWords(field), maxStates: given.max_determinized_states }),
+      );
     case "fuzzy":
       return wordPattern(field, node.text, (word) =>
         fuzzyAutomaton(word, { edits: node.edits ?? editsFor(given.fuzziness ?? "AUTO", word) }),
@@ -79,7 +81,9 @@ function leafFilter(node: Leaf, field: Field, given: Given, now: number): Filter
 function treeFilter(tree: QueryNode, given: Given, context: QueryContext): Filter {
   if (given.fields && given.default_field !== undefined)
     throw illegalArgument("give fields or default_field, not both");
-  const defaults = given.fields?.length ? given.fields : [given.default_field ?? "*"];
+  // An unknown zone is refused here, since a lenient field would pass over it.
+  if (given.time_zone !== undefined) timeZone(given.time_zone);
+  const defaults = (given.fields?.length ? given.fields : [given.default_field ?? "*"]).map(withoutBoost);
 
   /** Undefined for a term of only punctuation, which has no words to match and so is left out. */
   const convert = (node: QueryNode): Filter | undefined => {
@@ -103,16 +107,15 @@ function treeFilter(tree: QueryNode, given: Given, context: QueryContext): Filte
     if (leaf.type === "wildcard" && given.allow_leading_wildcard === false && /^[*?]/.test(leaf.pattern)) {
       throw illegalArgument("a pattern starts with a wildcard, and allow_leading_wildcard is off");
     }
-    let onlyWords = leaf.type === "term" && splitWords(leaf.text).length === 0;
-    const filter = inFields(
-      context,
-      { patterns: leaf.field === undefined ? defaults : [leaf.field], lenient: given.lenient },
-      (field) => {
-        onlyWords &&= hasWords(field) || field.storage !== "terms";
-        return leafFilter(leaf, field, given, context.now);
-      },
-    );
-    return onlyWords && filter.kind === "none" ? undefined : filter;
+    const fields = searchedFields(context, leaf.field === undefined ? defaults : [leaf.field], given.lenient);
+    if (leaf.type === "phrase" && leaf.slop && fields.some(({ field }) => hasWords(field)))
+      throw illegalArgument("a phrase cannot have a slop");
+    const filter = inAnyField(fields, (field) => leafFilter(leaf, field, given, context.now));
+    const isPunctuation =
+      leaf.type === "term" &&
+      splitWords(leaf.text).length === 0 &&
+      fields.every(({ field }) => hasWords(field) || field.storage !== "terms");
+    return isPunctuation && filter.kind === "none" ? undefined : filter;
   };
   return convert(tree) ?? NONE;
 }

@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import type { KeyArray } from "../../collect/specs.js";
-import { quote, TermwiseError } from "../../errors.js";
+import { illegalArgument, quote, TermwiseError } from "../../errors.js";
 import { type Field, isDate } from "../../mapping/field.js";
+import { epochMillis } from "../../mapping/field-types.js";
 import { not } from "../../query/filter.js";
 import { check, choice, flag, inside, onlyEntry, options, type Scalar, suggestion, text } from "../../schema.js";
 import { filterKeys } from "../bucket/filter.js";
@@ -81,15 +82,19 @@ function sourceType<Given extends FieldOptions>(
     const missing = given.missing_bucket ? standIn(field, context) : undefined;
     const keys = keysOf(context, { ...given, missing });
     const level = { source: keys, descending };
+    // Without a `format` a date's key is epoch milliseconds, which the field's own format might read otherwise.
+    const keysAreMillis = isDate(field) && given.format === undefined;
+    const locate = (value: Scalar): Position =>
+      keys.locate(keysAreMillis && typeof value === "number" ? new Date(epochMillis(value)) : value);
     const refuse = (cause: string): never => {
-      throw new TermwiseError("illegal_argument_exception", cause);
+      throw illegalArgument(cause);
     };
     if (missing === undefined) {
       if (given.missing_order !== "default") refuse(`${context.place}: missing_order needs missing_bucket`);
       return {
         levels: [level],
         show: ([key]) => keys.show(key),
-        locate: (value) => [keys.locate(value ?? refuse("null needs missing_bucket"))],
+        locate: (value) => [locate(value ?? refuse("null needs missing_bucket"))],
       };
     }
     const exists = { kind: "exists" as const, column: field.column };
@@ -105,7 +110,7 @@ function sourceType<Given extends FieldOptions>(
       show: ([present, key]) => (present ? keys.show(key) : null),
       locate: (value) => [
         { key: value === null ? 0n : 1n, found: true },
-        value === null ? nullPosition() : keys.locate(value),
+        value === null ? nullPosition() : locate(value),
       ],
     };
   };

@@ -1,0 +1,22 @@
+import { expect, test } from "vitest";
+import { indexMaker } from "../hits/setup.js";
+
+const make = indexMaker();
+
+test.each([
+  { terms: { field: "at" } },
+  { terms: { field: "at", missing_bucket: true } },
+  { histogram: { field: "at", interval: 1000 } },
+  { date_histogram: { field: "at", calendar_interval: "day" } },
+])("after_key leads to the next page where the field's format counts seconds: %j", async (source) => {
+  const index = await make({ properties: { at: { type: "date", format: "epoch_second" } } }, [
+    { at: 1704067200 },
+    { at: 1704153600 },
+  ]);
+  const page = async (after?: { at: string | number | boolean | null }) =>
+    (await index.search({ aggs: { page: { composite: { size: 1, sources: [{ at: source }], after } } } })).aggregations
+      .page;
+  const { after_key } = await page();
+  expect(after_key).toEqual({ at: 1704067200000 });
+  expect((await page(after_key)).buckets).toEqual([{ key: { at: 1704153600000 }, doc_count: 1 }]);
+});

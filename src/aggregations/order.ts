@@ -4,7 +4,7 @@ import type { Criterion, OrderScript } from "../collect/selection.js";
 import { at, illegalArgument, quote } from "../errors.js";
 import { anyObject, check, choice, entriesOf, inside, list, type Schema, suggestion } from "../schema.js";
 import type { Aggregation, AggregationContext, Container } from "./definition.js";
-import type { Pipeline } from "./pipeline/pipeline.js";
+import type { Pipeline, Readable } from "./pipeline/pipeline.js";
 
 const direction = choice(["asc", "desc"]);
 
@@ -27,8 +27,17 @@ export function splitOutput(step: string, names: readonly string[]): [name: stri
   return name === undefined ? [step, undefined] : [name, step.slice(name.length + 1)];
 }
 
+/** Which of an aggregation's values a path means by `output`. */
+export function outputIndex(name: string, values: Readable, output: string | undefined): number {
+  const index = values.output(output);
+  if (index !== undefined) return index;
+  if (values.names.length === 0) throw illegalArgument(`${quote(name)} has no number for a path to read`);
+  const fault = output === undefined ? "several values" : `no value ${quote(output)}`;
+  throw illegalArgument(`${quote(name)} has ${fault}; name one of ${values.names.join(", ")}`);
+}
+
 /** Follows `a>b>c.metric` through single-bucket aggregations. `used` gains each aggregation on the way. */
-export function resolveMeasure(path: string, from: Container, used: Aggregation[]): Measure {
+function resolveMeasure(path: string, from: Container, used: Aggregation[]): Measure {
   const steps = path.split(">");
   const indexes: number[] = [];
   let container = from;
@@ -43,13 +52,7 @@ export function resolveMeasure(path: string, from: Container, used: Aggregation[
     const { plan } = child;
     indexes.push(index);
     used.push(child);
-    if (plan.kind === "metric" && isLast) {
-      const found = plan.output(output);
-      if (found !== undefined) return { path: indexes, output: found };
-      throw illegalArgument(
-        `${quote(name)} has ${output === undefined ? "several values" : `no value ${quote(output)}`}; name one of ${plan.names.join(", ")}`,
-      );
-    }
+    if (plan.kind === "metric" && isLast) return { path: indexes, output: outputIndex(name, plan, output) };
     if (plan.kind === "metric" || !plan.single || plan.needs) {
       throw illegalArgument(
         `${quote(name)} is a ${child.type}, and a path goes only through aggregations with a single bucket`,

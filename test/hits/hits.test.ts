@@ -256,3 +256,9 @@ test("a search of several indexes names each hit's, and generates ids within it"
     ],
   });
 });
+
+test("an order by top_hits is refused, since it has no number", async () => {
+  const index = await make({}, [{ k: "a" }]);
+  const aggs = { k: { terms: { field: "k", order: { best: "asc" } }, aggs: { best: { top_hits: {} } } } };
+  await expect(index.search({ aggs })).rejects.toThrow('"best" has no number for a path to read');
+});

@@ -20,3 +20,16 @@ test.each([
   expect(after_key).toEqual({ at: 1704067200000 });
   expect((await page(after_key)).buckets).toEqual([{ key: { at: 1704153600000 }, doc_count: 1 }]);
 });
+
+test("a pipeline names a composite's bucket by its sources", async () => {
+  const index = await make({}, [
+    { city: "Oslo", n: 1 },
+    { city: "Lima", n: 2 },
+    { city: "Lima", n: 2 },
+  ]);
+  const sources = [{ city: { terms: { field: "city" } } }, { n: { terms: { field: "n" } } }];
+  const { aggregations } = await index.search({
+    aggs: { page: { composite: { sources } }, most: { max_bucket: { buckets_path: "page>_count" } } },
+  });
+  expect(aggregations.most).toEqual({ value: 2, keys: ["{city=Lima, n=2}"] });
+});

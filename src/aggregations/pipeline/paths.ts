@@ -4,7 +4,7 @@ import { choice, custom, type Schema, suggestion, text } from "../../schema.js";
 import { javaDouble, numberFormat } from "../../values/number-format.js";
 import type { Aggregation, AggregationContext, Bucket, Container, Named, PipelinePlan } from "../definition.js";
 import type { Print } from "../metric/moments-plan.js";
-import { splitOutput } from "../order.js";
+import { outputIndex, splitOutput } from "../order.js";
 import type { Pipeline, Readable } from "./pipeline.js";
 
 export const gapPolicy = v.optional(choice(["skip", "insert_zeros", "keep_values"]), "skip");
@@ -33,18 +33,19 @@ function own(bucket: Bucket | undefined, name: string): Bucket | undefined {
   return bucket && Object.hasOwn(bucket, name) ? (bucket[name] as Bucket) : undefined;
 }
 
+function compositeLabel(key: Bucket): string {
+  const parts = Object.entries(key).map(([name, value]) => `${name}=${value}`);
+  return `{${parts.join(", ")}}`;
+}
+
 /** An aggregation's buckets, listed or keyed, each with its key as text. */
-export function bucketsOf(
-  { type, plan }: Aggregation,
-  response: Bucket | undefined,
-): [label: string, bucket: Bucket][] {
+function bucketsOf({ type, plan }: Aggregation, response: Bucket | undefined): [label: string, bucket: Bucket][] {
   const buckets = (response?.buckets ?? []) as Bucket[] | Record<string, Bucket>;
   if (!Array.isArray(buckets)) return Object.entries(buckets);
   const doubles = type === "histogram" || plan.typedKey === "dterms";
-  return buckets.map((bucket, i) => [
-    String(bucket.key_as_string ?? (doubles ? javaDouble(bucket.key as number) : (bucket.key ?? i))),
-    bucket,
-  ]);
+  const print = (key: unknown): string =>
+    doubles ? javaDouble(key as number) : type === "composite" ? compositeLabel(key as Bucket) : String(key);
+  return buckets.map((bucket, i) => [String(bucket.key_as_string ?? print(bucket.key ?? i)), bucket]);
 }
 
 function find(
@@ -60,12 +61,7 @@ function find(
 
 function readOutput(name: string, values: Readable | undefined, output: string | undefined): ReadValue {
   if (!values) throw illegalArgument(`${quote(name)} has no value`);
-  const index = values.output(output);
-  if (index === undefined) {
-    throw illegalArgument(
-      `${quote(name)} has ${output === undefined ? "several values" : `no value ${quote(output)}`}; name one of ${values.names.join(", ")}`,
-    );
-  }
+  const index = outputIndex(name, values, output);
   return (bucket) => {
     const response = own(bucket, name);
     return response && Number((values.read ? values.read(response, index) : response[values.names[index]]) ?? NaN);

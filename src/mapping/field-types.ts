@@ -19,6 +19,7 @@ import {
   type IntegerCodec,
   MAX_LONG,
   MIN_LONG,
+  type Reading,
   UNSIGNED_BIAS,
 } from "./field.js";
 import { bracketOf, finiteNumber, narrowed } from "./numbers.js";
@@ -35,6 +36,12 @@ export const NANOS_PER_MILLI = 1_000_000n;
 const lenient = { ignore_malformed: v.optional(flag) };
 const numeric = { ...lenient, coerce: v.optional(flag) };
 const dated = { ...lenient, format: v.optional(text) };
+
+/** A stored integer as aggregations see it. */
+export function readInteger(stored: number | bigint, reading: Reading): bigint {
+  if (reading === "nanos") return BigInt(stored) / NANOS_PER_MILLI;
+  return BigInt(stored) + (reading === "unsigned" ? UNSIGNED_BIAS : 0n);
+}
 
 export function scalarText(value: Scalar): string {
   if (!(value instanceof Date)) return String(value);

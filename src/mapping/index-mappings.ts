@@ -1,6 +1,5 @@
 import { illegalArgument, quote, TermwiseError } from "../errors.js";
-import type { Field, FieldDefinition } from "./field.js";
-import { isText, WHOLE_TEXT_PREFIX } from "./field.js";
+import { type Field, type FieldDefinition, isText, WHOLE_TEXT_PREFIX } from "./field.js";
 import {
   createField,
   type Dynamic,
@@ -84,7 +83,7 @@ export class IndexMappings {
     return own ? IndexMappings.of(own) : this;
   }
 
-  /** Throws if parents and children cannot be linked. */
+  /** Throws if parents and children cannot be linked, which within one index they always can. */
   checkLinks(_place: string): void {}
 
   /** Adds other mappings to these: all of them, or none if any conflicts. */
@@ -197,7 +196,7 @@ export class IndexMappings {
     const other = this.fields.get(path)?.definition.type ?? old?.type ?? definition.type;
     if (other !== definition.type)
       throw illegalArgument(`field ${quote(path)} is a ${other}, and cannot become ${definition.type}`);
-    this.checkRoom(path, old);
+    this.checkPath(path, old);
     this.objects.set(path, { ...old, ...definition });
     this.version++;
   }
@@ -206,7 +205,7 @@ export class IndexMappings {
     if (this.objects.has(path))
       throw illegalArgument(`field ${quote(path)} is an object, and cannot become a ${definition.type}`);
     const old = this.leaves.get(path);
-    this.checkRoom(path, old);
+    this.checkPath(path, old);
     const leaf = mergeLeaves(path, old, definition);
     const field = createField(path, leaf, this.spaceOf(path));
     const twice =
@@ -231,7 +230,8 @@ export class IndexMappings {
     for (const [path, definition] of leaves) this.putLeaf(path, definition);
   }
 
-  private checkRoom(path: string, old: unknown): void {
+  /** Refuses a reserved name, and a new one past the limit. */
+  private checkPath(path: string, old: unknown): void {
     if (META_FIELDS.has(path) || path === "_source" || path.startsWith(WHOLE_TEXT_PREFIX))
       throw new TermwiseError("mapper_parsing_exception", `the field name ${quote(path)} is reserved`);
     if (!old && this.fields.size + this.objects.size >= MAX_FIELDS) {

@@ -35,6 +35,8 @@ export type Switch<Flag, On, Off, Default = Off> = Flag extends true ? On : Flag
 /** Fields that a response has when a boolean option is on; optional if that is only known at run time. */
 export type FieldsIf<Flag, Fields> = [Flag] extends [true] ? Fields : true extends Flag ? Partial<Fields> : unknown;
 
+export type Counted<Sub> = { doc_count: number } & Sub;
+
 /** Buckets as a list, or by name when `keyed` is on. */
 export type Keyed<Options, Listed, ByName = Listed> = Switch<
   OptionOf<Options, "keyed">,

@@ -1,4 +1,4 @@
-import type { FieldValue, IsUntyped, Named, OptionOf, Switch } from "./common.js";
+import type { Counted, FieldValue, IsUntyped, Named, OptionOf, Switch } from "./common.js";
 import type { Query } from "./query.js";
 
 interface FiltersOptions {
@@ -10,8 +10,6 @@ interface FiltersOptions {
   other_bucket_key?: string;
   keyed?: boolean;
 }
-
-type Counted<Sub> = { doc_count: number } & Sub;
 
 type OtherName<Options> = Options extends { other_bucket_key: infer Name extends string } ? Name : "_other_";
 

@@ -1,4 +1,4 @@
-import type { Choice, Direction, FieldValue, Named, OneOrMany } from "./common.js";
+import type { Choice, Counted, Direction, FieldValue, Named, OneOrMany } from "./common.js";
 import type { Query } from "./query.js";
 
 interface NestedSort {
@@ -76,8 +76,6 @@ export interface Hits {
 export interface TopMetrics {
   top: { sort: (HitValue | null)[]; metrics: Record<string, HitValue | null> }[];
 }
-
-type Counted<Sub> = { doc_count: number } & Sub;
 
 export interface HitAggregations<Sub> {
   top_hits: { options: HitOptions; result: { hits: Hits } };

@@ -9,11 +9,12 @@ import { check, options, text } from "../../schema.js";
 import { ROOT_SPACE } from "../../segment/chunk.js";
 import { singleBucket } from "../arrange.js";
 import type { Aggregation, BucketPlan, Definition, MetricPlan, Resources } from "../definition.js";
+import { namedValues } from "../metric/moments-plan.js";
 
 /** The metric that lists the ids which the documents in a set have, bucket by bucket. */
 export function linksPlan(ids: () => TermKeys, set: number | undefined, owner: number): MetricPlan {
   const spec: MetricPlan["spec"] = () => ({ kind: "links", ids: ids(), set, owner });
-  return { kind: "metric", names: [], output: () => undefined, spec, render: () => ({}) };
+  return { ...namedValues([]), spec, render: () => ({}) };
 }
 
 /**

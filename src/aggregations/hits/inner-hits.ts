@@ -12,6 +12,7 @@ import { singleBucket } from "../arrange.js";
 import { joinPlan } from "../bucket/join.js";
 import { objectsSource } from "../bucket/nested.js";
 import type { Aggregation, Resources } from "../definition.js";
+import { namedValues } from "../metric/moments-plan.js";
 import { type AddInnerHits, type Hit, HitPage, pageOptions } from "./hit-page.js";
 
 const schema = options({ ...pageOptions, name: v.optional(text) });
@@ -42,7 +43,7 @@ export function unnamed(
 }
 
 export function pagePlan(page: HitPage): Aggregation["plan"] {
-  return { kind: "metric", names: [], output: () => undefined, spec: () => page.spec(), render: () => ({}) };
+  return { ...namedValues([]), spec: () => page.spec(), render: () => ({}) };
 }
 
 /** The aggregation with a bucket of matching objects or relatives for each hit. */

@@ -56,12 +56,11 @@ type FieldOptions = v.InferOutput<typeof fieldSchema>;
 function parseDescents(
   given: unknown,
   place: string,
-  from: string,
-  { resources }: HitsContext,
+  { resources, space }: HitsContext,
 ): { steps: Descent[]; end: string } {
   const { mappings, now } = resources;
   const steps: Descent[] = [];
-  let end = from;
+  let end = space;
   for (let [next, outer] = [given, place]; next !== undefined; ) {
     const { path, filter, nested } = check(nestedSchema, next, outer);
     const paths = mappings.object(path)?.type === "nested" ? mappings.spacesBetween(end, path) : undefined;
@@ -117,12 +116,7 @@ function fieldSorter(
     throw illegalArgument(`${place}: ${quote(name)} is not mapped, and no unmapped_type is given${nearest}`);
   }
   const skipsNested = !mapped && !(isObject(given.nested) && mappings.object(String(given.nested.path)));
-  const { steps, end } = parseDescents(
-    skipsNested ? undefined : given.nested,
-    inside(place, "nested"),
-    context.space,
-    context,
-  );
+  const { steps, end } = parseDescents(skipsNested ? undefined : given.nested, inside(place, "nested"), context);
   const further = mapped && steps.length > 0 ? mappings.spacesBetween(end, mapped.space) : undefined;
   // Documents that cannot have the field all lack a value.
   const field =

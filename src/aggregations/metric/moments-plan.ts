@@ -21,7 +21,7 @@ export const ONE_VALUE: Pick<MetricPlan, "kind" | "names" | "output"> = {
   output: (name) => (name === undefined || name === "value" ? 0 : undefined),
 };
 
-/** The part of a plan for a metric with several values. */
+/** The part of a plan for a metric whose values have names. It may have none. */
 export function namedValues(names: readonly string[]): Pick<MetricPlan, "kind" | "names" | "output"> {
   return {
     kind: "metric",

@@ -5,6 +5,7 @@ import { ROOT_SPACE } from "../../segment/chunk.js";
 import type { Definition } from "../definition.js";
 import { type Hit, HitPage, pageOptions } from "../hits/hit-page.js";
 import { innerHitsOf } from "../hits/inner-hits.js";
+import { namedValues } from "./moments-plan.js";
 
 const schema = options(pageOptions);
 
@@ -17,9 +18,7 @@ export const topHits: Definition = (body, context) => {
     hits = await page.hitsOf((self.result as MetricResult).hits as HitLists);
   });
   return {
-    kind: "metric",
-    names: [],
-    output: () => undefined,
+    ...namedValues([]),
     spec: () => page.spec(),
     render: (totals, parent) => ({
       hits: { total: { value: totals[parent], relation: "eq" }, ...page.listing(hits[parent]) },

@@ -1,6 +1,5 @@
 import * as v from "valibot";
-import type { HitsSpec } from "../../collect/hits/hit-specs.js";
-import { type HitLists, placesOf } from "../../collect/hits/hit-specs.js";
+import { type HitLists, type HitsSpec, placesOf } from "../../collect/hits/hit-specs.js";
 import type { MetricResult } from "../../collect/results.js";
 import { at, illegalArgument } from "../../errors.js";
 import { oneOrMany } from "../../hits/fetch-options.js";

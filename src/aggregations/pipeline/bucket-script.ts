@@ -1,11 +1,10 @@
 import * as v from "valibot";
-import { quote, TermwiseError } from "../../errors.js";
 import { check, custom, entriesOf, isObject, options, text } from "../../schema.js";
 import type { AggregationContext, Bucket, Definition } from "../definition.js";
 import { ONE_VALUE, valueResponse } from "../metric/moments-plan.js";
 import { checkParent, gapPolicy, printerOf, type ReadValue, valueAt } from "./paths.js";
 import { type Pipeline, putResponse } from "./pipeline.js";
-import { parseScript, type Script } from "./script.js";
+import { parseScript, type Script, wrongResult } from "./script.js";
 
 function namedPaths(paths: unknown): [name: string, path: string][] {
   if (Array.isArray(paths)) return paths.map((path, i) => [`_value${i}`, path]);
@@ -51,10 +50,6 @@ function scripted(given: v.InferOutput<typeof selectorSchema>, context: Aggregat
       return readers.every(([name]) => !Number.isNaN(script.scope.get(name)));
     },
   };
-}
-
-function wrongResult(value: unknown, wanted: string): never {
-  throw new TermwiseError("script_exception", `the script gave ${quote(value)}, and ${wanted} is needed`);
 }
 
 export const bucketScript: Definition = (body, context): Pipeline => {

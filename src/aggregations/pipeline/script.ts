@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { at } from "../../errors.js";
+import { at, quote, TermwiseError } from "../../errors.js";
 import { anyObject, check, choice, custom, entriesOf, inside, options, text } from "../../schema.js";
 import { compileExpression, type ScriptValue } from "../../text/expression/index.js";
 
@@ -34,4 +34,8 @@ export function parseScript(given: unknown, variables: readonly string[], outer:
   const scope = new Map<string, ScriptValue>(params);
   const { evaluate } = at(place, () => compileExpression(source, { lang, names: [...variables, ...scope.keys()] }));
   return { source, lang, params, scope, run: () => evaluate(scope) };
+}
+
+export function wrongResult(value: unknown, wanted: string): never {
+  throw new TermwiseError("script_exception", `the script gave ${quote(value)}, and ${wanted} is needed`);
 }

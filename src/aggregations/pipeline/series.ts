@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { at, quote, TermwiseError } from "../../errors.js";
+import { at } from "../../errors.js";
 import { check, inside, integer, options, text } from "../../schema.js";
 import { DAY, HOUR } from "../../values/calendar.js";
 import { parseDuration } from "../../values/duration.js";
@@ -7,7 +7,7 @@ import type { AggregationContext, Bucket, Definition } from "../definition.js";
 import { namedValues, ONE_VALUE, orNull, type Print, valueResponse } from "../metric/moments-plan.js";
 import { checkParent, type GapPolicy, pathOptions, printerOf, type ReadValue, valueAt } from "./paths.js";
 import { type Pipeline, putResponse } from "./pipeline.js";
-import { parseScript } from "./script.js";
+import { parseScript, wrongResult } from "./script.js";
 
 /** From each bucket's value, each bucket's response, or undefined for none. */
 type Compute = (values: (number | undefined)[], print: Print, buckets: readonly Bucket[]) => (Bucket | undefined)[];
@@ -118,9 +118,7 @@ export const movingFn: Definition = (body, context) => {
       end++;
       script.scope.set("values", points.slice(Math.max(0, end - given.window), Math.max(0, end)));
       const result = script.run();
-      if (typeof result !== "number")
-        throw new TermwiseError("script_exception", `the script gave ${quote(result)}, and a number is needed`);
-      return valueResponse(result, print);
+      return valueResponse(typeof result === "number" ? result : wrongResult(result, "a number"), print);
     });
   });
 };

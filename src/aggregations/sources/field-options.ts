@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { illegalArgument, quote } from "../../errors.js";
-import { type Field, type NumberField, UNSIGNED_BIAS } from "../../mapping/field.js";
-import { NANOS_PER_MILLI } from "../../mapping/field-types.js";
+import type { Field, NumberField } from "../../mapping/field.js";
+import { readInteger } from "../../mapping/field-types.js";
 import { createField } from "../../mapping/parse-mappings.js";
 import { choice, type Scalar, scalar, text } from "../../schema.js";
 import type { AggregationContext } from "../definition.js";
@@ -56,11 +56,7 @@ export function extentOf(
   const { min, max } = resources.stats(field);
   if (min === undefined || max === undefined) return undefined;
   if (field.storage !== "integer") return [Number(min), Number(max)];
-  const natural = (stored: number | bigint): bigint =>
-    field.reading === "nanos"
-      ? BigInt(stored) / NANOS_PER_MILLI
-      : BigInt(stored) + (field.reading === "unsigned" ? UNSIGNED_BIAS : 0n);
-  return [natural(min), natural(max)];
+  return [readInteger(min, field.reading), readInteger(max, field.reading)];
 }
 
 /** Values a document, on average. */

@@ -1,5 +1,5 @@
-import { MIN_LONG, UNSIGNED_BIAS } from "../../mapping/field.js";
-import { NANOS_PER_MILLI } from "../../mapping/field-types.js";
+import { MIN_LONG } from "../../mapping/field.js";
+import { readInteger } from "../../mapping/field-types.js";
 import type { Address } from "../../memory/kernels.js";
 import { emptySlab, type Slab } from "../../memory/scratch.js";
 import { type Batch, docsAt, parentsAt, type Sink } from "../../scan/batch.js";
@@ -116,7 +116,7 @@ export class HitsCollector implements Collector<HitsState> {
       readers[segment] ??= new DocValues(space.segment(segment), column);
       const [value] = readers[segment].numbers(u32[position]);
       if (value === undefined || reading === "plain") return Number(value ?? missing);
-      return Number(reading === "nanos" ? BigInt(value) / NANOS_PER_MILLI : BigInt(value) + UNSIGNED_BIAS);
+      return Number(readInteger(value, reading));
     });
   }
 

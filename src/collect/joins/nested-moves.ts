@@ -1,5 +1,5 @@
 import type { Address } from "../../memory/kernels.js";
-import type { Slab } from "../../memory/scratch.js";
+import { emptySlab, type Slab } from "../../memory/scratch.js";
 import { type Batch, docsAt, parentsAt, RowFinder, type Sink } from "../../scan/batch.js";
 import { ValueWalker } from "../../scan/value-walker.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
@@ -56,7 +56,7 @@ class SeenPairs {
   readonly parents: Address;
   readonly docs: Address;
   private readonly space: Workspace;
-  private table: Slab = { address: 0, bytes: 0 };
+  private table: Slab = emptySlab();
   private count: number = 0;
 
   constructor(space: Workspace) {
@@ -69,7 +69,7 @@ class SeenPairs {
     // One large family must not make every later one pay for clearing its table.
     if (table.bytes > Math.max(this.count, space.blockDocs) * 128) {
       space.scratch.free(table);
-      this.table = { address: 0, bytes: 0 };
+      this.table = emptySlab();
     } else space.kernels.fillBytes(table.address, 0, table.bytes);
     this.count = 0;
   }

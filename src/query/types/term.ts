@@ -6,6 +6,7 @@ import { termAutomaton } from "../../text/automaton/index.js";
 import { valueFilter } from "../field-filters.js";
 import { type Filter, NONE } from "../filter.js";
 import { clauseOptions, fieldClause, type QueryType } from "../query-type.js";
+import { termPattern } from "../text-filters.js";
 
 const schema = options({ ...clauseOptions, value: scalar, case_insensitive: v.optional(flag) });
 
@@ -17,6 +18,6 @@ export const term: QueryType = (body, context) => {
       return valueFilter(field, clause.value, { now: context.now });
     }
     const automaton = termAutomaton(scalarText(clause.value), { caseInsensitive: true });
-    return { kind: "terms", column: field.column, test: { kind: "automaton", automaton } };
+    return termPattern(field, automaton);
   });
 };

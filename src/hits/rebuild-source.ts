@@ -9,7 +9,7 @@ import { coversPath } from "./patterns.js";
 import { valuesShower } from "./shown-values.js";
 import type { Source } from "./source-filter.js";
 
-export interface RebuildOptions {
+interface RebuildOptions {
   mappings: IndexMappings;
   segment: Segment;
   /** If there are any, only fields that these cover are read. */

@@ -26,7 +26,7 @@ import { bracketOf, finiteNumber, narrowed } from "./numbers.js";
 import { checkRelations, relationsOption } from "./relations.js";
 
 /** A type of field: the mapping options that it takes beside the common ones, and how it stores values. */
-export interface FieldType {
+interface FieldType {
   options: v.ObjectEntries;
   codec(definition: FieldDefinition): Codec;
 }

@@ -28,7 +28,7 @@ export interface FrequencyFilter {
   min_segment_size?: number;
 }
 
-export interface TermCodec {
+interface TermCodec {
   storage: "terms";
   /** The term to index. Throws when the value does not fit the type. */
   encode(value: Scalar): string | Uint8Array;
@@ -68,7 +68,7 @@ interface FieldIdentity {
 
 export type TermField = FieldIdentity & TermCodec;
 export type IntegerField = FieldIdentity & IntegerCodec;
-export type FloatField = FieldIdentity & FloatCodec;
+type FloatField = FieldIdentity & FloatCodec;
 export type NumberField = IntegerField | FloatField;
 export type Field = TermField | NumberField;
 

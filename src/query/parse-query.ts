@@ -6,9 +6,9 @@ import { QUERY_TYPES } from "./registry.js";
 import type { InnerHits } from "./relations.js";
 
 export const MAX_QUERY_DEPTH = 100;
-export const MAX_CLAUSES = 10_000;
+const MAX_CLAUSES = 10_000;
 
-export interface QueryOptions {
+interface QueryOptions {
   mappings: IndexMappings;
   now: number;
   maxTerms?: number;

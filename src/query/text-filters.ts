@@ -43,7 +43,7 @@ function anyWord(field: Field, words: string[], options: FormatOptions): Filter 
   return isText(field) ? valuesFilter(field, words, options) : testWords(field, { words, any: true });
 }
 
-export interface MatchOptions extends FormatOptions {
+interface MatchOptions extends FormatOptions {
   operator: "and" | "or";
   minimum_should_match?: string;
   /** What a text without words matches. */

@@ -19,7 +19,7 @@ import type { ColumnHeader } from "./layout.js";
 import { SegmentWriter } from "./segment-writer.js";
 import { buildStored } from "./stored-source.js";
 
-export interface BuildOptions {
+interface BuildOptions {
   arena: Arena;
   owner: number;
   /** Stores every column in the multi-valued form. */

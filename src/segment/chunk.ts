@@ -30,7 +30,7 @@ export interface RawNumbers extends RawValues {
 }
 
 /** A nested field. It has one entry in `docs` for each object of its own space. */
-export interface RawObjects extends RawValues {
+interface RawObjects extends RawValues {
   storage: "objects";
   docs: Uint32Array;
 }

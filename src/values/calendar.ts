@@ -10,7 +10,7 @@ export const NANOS_PER_MILLI = 1_000_000;
 /** Dates reach as far as JavaScript's: about 273,000 years either side of 1970. */
 export const MAX_MILLIS = 8.64e15;
 
-export interface CivilDate {
+interface CivilDate {
   year: number;
   month: number;
   day: number;

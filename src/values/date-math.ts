@@ -17,7 +17,7 @@ import { type DateFormat, dateFormat, dateOutOfRange } from "./date-format.js";
 import { type CalendarUnit, calendarGrid } from "./local-grid.js";
 import { localToUtc, type TimeZone } from "./time-zone.js";
 
-export interface DateMathOptions {
+interface DateMathOptions {
   format: DateFormat;
   /** For rounding, for days and months, and for a date that names no zone. */
   zone: TimeZone;

@@ -35,7 +35,7 @@ function digitsValue(text: string, start: number, end: number): number {
 }
 
 /** The fewest and the most digits that a number is read from. */
-export type Widths = readonly [min: number, max: number];
+type Widths = readonly [min: number, max: number];
 
 function unsigned(
   widths: Widths,

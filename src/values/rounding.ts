@@ -6,10 +6,10 @@ import { type CalendarUnit, calendarGrid, evenGrid, type LocalGrid } from "./loc
 import type { Pieces } from "./pieces.js";
 import { localToUtc, type TimeZone } from "./time-zone.js";
 
-export type Interval = { calendar: CalendarUnit } | { fixed: number };
+type Interval = { calendar: CalendarUnit } | { fixed: number };
 
 /** Assigns instants to buckets. A bucket's key is its first instant. */
-export interface Rounding {
+interface Rounding {
   round(millis: number): number;
   /** The lowest key above this one. */
   next(key: number): number;

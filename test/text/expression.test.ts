@@ -43,8 +43,12 @@ test.each<[string, ScriptValue]>([
   expect(run(source)).toBe(value);
 });
 
-test("lists the parameters that it reads", () => {
-  expect(compileExpression("def t = params.x; t + y + params['x'] + Math.PI").variables).toEqual(["x", "y"]);
+test("needs only the parameters that it reads", () => {
+  const compile = (names: string[]) => () =>
+    compileExpression("def t = params.x; t + y + params['x'] + Math.PI", { names });
+  expect(compile(["x", "y"])).not.toThrow();
+  expect(compile(["x"])).toThrow('unknown variable "y"');
+  expect(compile(["y"])).toThrow('unknown parameter "x"');
 });
 
 test("Lucene's expressions have only doubles", () => {

@@ -24,7 +24,7 @@ export const pageOptions = {
   seq_no_primary_term: v.optional(flag),
 };
 
-export interface PageOptions extends FetchOptions {
+interface PageOptions extends FetchOptions {
   size?: number;
   from?: number;
   sort?: unknown;
@@ -38,7 +38,7 @@ const WINDOWS = {
   max_inner_result_window: { size: 3, most: 100, advice: "ask for fewer, or raise it" },
 };
 
-export type WindowSetting = keyof typeof WINDOWS;
+type WindowSetting = keyof typeof WINDOWS;
 
 export function checkWindow(hits: number, setting: WindowSetting, { resources, place }: HitsContext): void {
   const most = resources.hits.settings[setting] ?? WINDOWS[setting].most;

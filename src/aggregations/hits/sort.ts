@@ -24,7 +24,7 @@ import {
 import type { AggregationContext } from "../definition.js";
 import { doubleScale, integerScale, type Scale, termScale } from "./sort-scales.js";
 
-export const MAX_SORT_KEYS = 100;
+const MAX_SORT_KEYS = 100;
 
 export type HitsContext = Pick<AggregationContext, "resources" | "space" | "place" | "ordinals">;
 

@@ -9,7 +9,7 @@ import { keptWords } from "../keys/word-keys.js";
 import type { FieldSortKey, SortKey } from "./hit-specs.js";
 
 /** The rows of a batch whose first criterion may be from `best` to `worst`. Undefined when there is none. */
-export type Narrow = (batch: Batch, best: bigint, worst: bigint) => Batch | undefined;
+type Narrow = (batch: Batch, best: bigint, worst: bigint) => Batch | undefined;
 
 /** Stored values from the first to the second. They are bigints where a column holds 64-bit integers. */
 type Stored = [low: number, high: number] | [low: bigint, high: bigint];

@@ -1,7 +1,7 @@
 import type { NumberSpec } from "../../scan/number-reader.js";
 
 export const SORT_MODES = ["min", "max", "sum", "avg", "median"] as const;
-export type SortMode = (typeof SORT_MODES)[number];
+type SortMode = (typeof SORT_MODES)[number];
 
 /** A step down into a nested field's objects: all of them, or those in a set. */
 export interface Descent {

@@ -9,7 +9,7 @@ import { keptWords, termKeyReader } from "../keys/word-keys.js";
 import { type FieldSortKey, positionOf, SORT_MODES, type SortKey } from "./hit-specs.js";
 
 /** Gives each row of a batch one key. They hold until the next call. */
-export type ReadKeys = (batch: Batch) => Address;
+type ReadKeys = (batch: Batch) => Address;
 
 export type SortKeyReader = (visit: Visit) => ReadKeys;
 

@@ -16,7 +16,7 @@ import { valuesFilter } from "../field-filters.js";
 import { NONE } from "../filter.js";
 import { clauseOptions, type QueryType } from "../query-type.js";
 
-export const MAX_TERMS = 1_000_000;
+const MAX_TERMS = 1_000_000;
 
 export const valueList: Schema<Scalar[]> = v.pipe(
   list(scalar),

@@ -5,7 +5,7 @@ import { checkLength } from "./limits.js";
 import { addStep, type Steps } from "./steps.js";
 import { type CodePointAutomaton, overBytes } from "./utf8.js";
 
-export interface FuzzyOptions {
+interface FuzzyOptions {
   edits: 0 | 1 | 2;
   /** How many leading characters must match exactly. The default is 0. */
   prefixLength?: number;

@@ -1,7 +1,7 @@
 import { quote, type TermwiseError } from "../../errors.js";
 
 export type ScriptValue = number | boolean | string | null | readonly number[] | Float64Array;
-export type Params = ReadonlyMap<string, ScriptValue>;
+type Params = ReadonlyMap<string, ScriptValue>;
 export type Run<T> = (params: Params) => T;
 
 /** Makes the error for a fault at one place in the script. */

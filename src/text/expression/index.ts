@@ -6,14 +6,12 @@ import { Tokens } from "./tokens.js";
 
 export type { ScriptValue } from "./code.js";
 
-export interface Expression {
-  /** The parameters that the script reads, as `params.x` or as a bare `x`. */
-  variables: readonly string[];
+interface Expression {
   /** A missing parameter is null, and so is the result of a script that returns nothing. */
   evaluate(params: ReadonlyMap<string, ScriptValue>): ScriptValue;
 }
 
-export interface ExpressionOptions {
+interface ExpressionOptions {
   /** The parameters that will be given. With this list, any other name fails to compile. */
   names?: readonly string[];
   /** In "expression" every value is a double: a comparison gives 1 or 0. The default is "painless". */
@@ -27,5 +25,5 @@ export interface ExpressionOptions {
 export function compileExpression(source: string, options: ExpressionOptions = {}): Expression {
   const scope = new Scope(options.names);
   const run = new StatementParser(new Tokens(source), scope, options.lang ?? "painless").script();
-  return { variables: [...scope.used], evaluate: (params) => run(params) ?? null };
+  return { evaluate: (params) => run(params) ?? null };
 }

@@ -12,8 +12,6 @@ export interface Local {
 
 /** What the names in a script stand for. */
 export class Scope {
-  /** The parameters that the script reads, in order of first use. */
-  readonly used: Set<string> = new Set();
   private readonly available: ReadonlySet<string> | undefined;
   private readonly blocks: Map<string, Local>[] = [];
 
@@ -54,7 +52,6 @@ export class Scope {
 
   parameter(name: string, fault: Fault): Code {
     if (this.available?.has(name) === false) throw unknownName("parameter", name, this.available, fault);
-    this.used.add(name);
     return derived("unknown", [], fault, (params) => params.get(name) ?? null);
   }
 }

@@ -62,7 +62,7 @@ export function unescaped(text: string, mark: string = ""): string {
   });
 }
 
-export function unexpected(cursor: Cursor): TermwiseError {
+function unexpected(cursor: Cursor): TermwiseError {
   const character = cursor.text[cursor.offset];
   if (character === undefined) return cursor.error("expected something to search for");
   const cause = character === '"' || character === "/" ? "is never closed" : "is out of place";

@@ -10,6 +10,7 @@ import { liveObjects } from "../src/segment/live-objects.js";
 import { mapOrdinals } from "../src/segment/map-task.js";
 import { buildPostings } from "../src/segment/postings.js";
 import { build, merge } from "../src/segment/segment-tasks.js";
+import { buildSketch } from "../src/segment/sketch.js";
 import { spellTerms } from "../src/segment/spell-terms.js";
 import { readBlock } from "../src/store/read-task.js";
 import { INGEST_TASKS } from "./ingest-tasks.js";
@@ -19,6 +20,7 @@ export const TASKS = {
   applyDeletes,
   build,
   buildPostings,
+  buildSketch,
   buildTotals,
   collect,
   fetch: fetchTask,

@@ -82,7 +82,8 @@ export class CountFolder {
     this.narrowest = this.sources.length <= BYTES_PER_HALF && this.sources.every(({ width }) => width === 1) ? 2 : 4;
     const cells = Math.min(this.stretch, count);
     this.combined = this.sources.some(({ others }) => others.length > 0) ? space.scratch.alloc(cells * 4) : 0;
-    this.halves = this.bytewide > 0 ? space.scratch.filled(cells * 2) : 0;
+    // They are drained eight at a time, and what lies past the last must add nothing.
+    this.halves = this.bytewide > 0 ? space.scratch.filled((cells + 8) * 2) : 0;
   }
 
   /** Adds to the cells of the global ordinals [start, stop), which follow those of the last call. */

@@ -6,7 +6,7 @@ import { type StoredMap, trivialMap } from "../segment/global-ordinals.js";
 import type { MapJob } from "../segment/map-task.js";
 import { releaseSegment } from "./segments.js";
 
-export interface BuiltMap {
+interface BuiltMap {
   stored: StoredMap;
   /** Whether it grew from an earlier map. */
   extended: boolean;
@@ -61,7 +61,7 @@ export class Snapshot implements Searchable {
   }
 
   hasOrdinals(column: string): boolean {
-    return this.maps.has(column);
+    return this.maps.get(column)?.built !== undefined;
   }
 
   /** The maps that are built, by column. */

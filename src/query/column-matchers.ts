@@ -4,9 +4,8 @@ import { NumberReader } from "../scan/number-reader.js";
 import { TermFilter } from "../scan/term-filter.js";
 import type { TermTest } from "../scan/term-tests.js";
 import { columnOf, type Visit, type Workspace } from "../scan/workspace.js";
-import { ZONE_VALUES } from "../segment/layout.js";
-import type { Column } from "../segment/segment.js";
-import type { NumberRange, NumberSet, TermRange } from "./filter.js";
+import type { Column, Segment } from "../segment/segment.js";
+import type { NumberSet, TermRange } from "./filter.js";
 
 /** Writes a bit for each of the documents [from, to), where `from` is a multiple of 64. Later bits are undefined. */
 export type MatchRange = (from: number, to: number, out: Address) => void;
@@ -17,7 +16,7 @@ export type Match = boolean | MatchRange;
 export type Matcher = (visit: Visit) => Match;
 
 /** As `MatchRange`, for positions in a column. */
-type TestValues = MatchRange;
+export type TestValues = MatchRange;
 
 /** A stretch of values that is long enough to hide the cost of a call. */
 const STRETCH = 16384;
@@ -77,61 +76,6 @@ function byBlocks(space: Workspace, test: TestValues): TestValues {
   };
 }
 
-/** Skips or accepts a zone whole where its least and greatest value decide it. */
-function byZones(
-  space: Workspace,
-  column: Column,
-  low: number | bigint,
-  high: number | bigint,
-  test: TestValues,
-): TestValues {
-  const zones = column.encoding === 8 ? space.arena.i64 : space.arena.f64;
-  return (from, to, out) => {
-    for (let first = from; first < to; ) {
-      const zone = Math.floor(first / ZONE_VALUES);
-      const end = Math.min(to, (zone + 1) * ZONE_VALUES);
-      const min = zones[column.zones / 8 + zone * 2];
-      const max = zones[column.zones / 8 + zone * 2 + 1];
-      const bits = out + (first - from) / 8;
-      const outside = max < low || min > high;
-      if (outside || (min >= low && max <= high))
-        space.kernels.fillBytes(bits, outside ? 0 : 0xff, wordsFor(end - first) * 8);
-      else test(first, end, bits);
-      first = end;
-    }
-  };
-}
-
-export function numberRangeMatcher(space: Workspace, range: NumberRange): Matcher {
-  const { kernels } = space;
-  return onColumn(space, range.column, (_visit, column) => {
-    const { values, encoding, width, min, max } = column;
-    if (range.low > range.high || range.low > max || range.high < min) return false;
-    if (range.low <= min && range.high >= max) return true;
-    if (column.storage !== "integer") {
-      const [low, high] = [Number(range.low), Number(range.high)];
-      return byZones(space, column, low, high, (from, to, out) =>
-        kernels.floatRangeBits(values + from * width, encoding, to - from, low, high, out),
-      );
-    }
-    // The bounds are doubles where an integer field has since widened.
-    const whole = (bound: number | bigint, round: (value: number) => number): bigint =>
-      BigInt(typeof bound === "number" ? round(bound) : bound) - column.base;
-    const low = range.low < min ? whole(min, Math.ceil) : whole(range.low, Math.ceil);
-    const high = range.high > max ? whole(max, Math.floor) : whole(range.high, Math.floor);
-    if (low > high) return false;
-    if (width === 8) {
-      return byZones(space, column, low, high, (from, to, out) =>
-        kernels.longRangeBits(values + from * 8, to - from, low, high, out),
-      );
-    }
-    const [least, span] = [Number(low), Number(high - low)];
-    return byZones(space, column, least, least + span, (from, to, out) =>
-      kernels.rangeBits(values + from * width, width, to - from, least, span, out),
-    );
-  });
-}
-
 export function numberSetMatcher(space: Workspace, { column: name, keys, doubles }: NumberSet): Matcher {
   const reader = new NumberReader(space, { column: name, reading: "plain" });
   const list = space.scratch.copy(keys);
@@ -143,15 +87,20 @@ export function numberSetMatcher(space: Workspace, { column: name, keys, doubles
   });
 }
 
-export function termRangeMatcher(space: Workspace, { column: name, low, high }: TermRange): Matcher {
-  return onColumn(space, name, ({ segment }, { values, width, dictionary }) => {
-    const terms = segment.terms(name);
-    const ordOf = (term: Uint8Array): number => {
-      terms.seekCeil(asTerm(term));
-      return terms.ord;
-    };
-    const first = low ? ordOf(low) : 0;
-    const count = (high ? ordOf(high) : dictionary.size) - first;
+/** A segment's ordinals in a range of terms. */
+export function ordsInRange(segment: Segment, { column, low, high }: TermRange): { first: number; count: number } {
+  const terms = segment.terms(column);
+  const ordOf = (term: Uint8Array): number => {
+    terms.seekCeil(asTerm(term));
+    return terms.ord;
+  };
+  const first = low ? ordOf(low) : 0;
+  return { first, count: (high ? ordOf(high) : terms.size) - first };
+}
+
+export function termRangeMatcher(space: Workspace, range: TermRange): Matcher {
+  return onColumn(space, range.column, ({ segment }, { values, width, dictionary }) => {
+    const { first, count } = ordsInRange(segment, range);
     if (count <= 0 || count === dictionary.size) return count > 0;
     return (from, to, out) =>
       space.kernels.rangeBits(values + from * width, width, to - from, first + 1, count - 1, out);

@@ -10,6 +10,7 @@ export type Filter =
   | NumberSet
   | TermRange
   | { kind: "terms"; column: string; test: TermTest }
+  | KnownFilter
   | NestedFilter
   | JoinFilter
   | BoolFilter;
@@ -20,6 +21,8 @@ export interface NumberRange {
   column: string;
   low: number | bigint;
   high: number | bigint;
+  /** Each segment's sketch of the column, or 0. */
+  sketches?: Uint32Array;
 }
 
 /** Ascending keys: integers as stored, or sortable doubles. */
@@ -36,6 +39,12 @@ export interface TermRange {
   column: string;
   low?: Uint8Array;
   high?: Uint8Array;
+}
+
+/** Documents that have been found already, deleted ones among them. A segment without bits has none. */
+export interface KnownFilter {
+  kind: "known";
+  bits: Uint32Array;
 }
 
 export interface BoolFilter {

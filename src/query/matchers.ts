@@ -5,7 +5,6 @@ import {
   type Matcher,
   type MatchRange,
   matchPresent,
-  numberRangeMatcher,
   numberSetMatcher,
   onColumn,
   termRangeMatcher,
@@ -13,6 +12,7 @@ import {
 } from "./column-matchers.js";
 import type { BoolFilter, Filter } from "./filter.js";
 import { joinMatcher } from "./join-matcher.js";
+import { numberRangeMatcher } from "./range-matcher.js";
 
 /** Counts matches bit by bit: level k holds the documents that have matched more than k clauses so far. */
 function atLeast(space: Workspace, clauses: readonly MatchRange[], minimum: number, levels: Slab): MatchRange {
@@ -72,6 +72,10 @@ const MATCHERS: { [Kind in Filter["kind"]]: (space: Workspace, filter: Extract<F
     const column = columnOf(visit, filter.column);
     return column ? matchPresent(space, column) : false;
   },
+  known:
+    ({ kernels }, { bits }) =>
+    ({ index }) =>
+      bits[index] !== 0 && ((from, to, out) => kernels.copyBytes(out, bits[index] + from / 8, wordsFor(to - from) * 8)),
   numberRange: numberRangeMatcher,
   numberSet: numberSetMatcher,
   termRange: termRangeMatcher,

@@ -5,6 +5,7 @@ import { type MatchTarget, match } from "../query/match-task.js";
 import type { DocSet } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
 import type { Execution } from "./execution.js";
+import { FilterShortcuts } from "./shortcuts/filters.js";
 
 /** The set of the query's hits. */
 export const HITS = 0;
@@ -25,8 +26,10 @@ const SEGMENT_BYTES = 32_768;
 function scannedBytes(execution: Execution, filter: Filter): number {
   if (filter.kind === "bool")
     return sumOf([...filter.must, ...filter.mustNot, ...filter.should], (clause) => scannedBytes(execution, clause));
+  const { segments } = execution.source.survey;
+  if (filter.kind === "known") return sumOf(segments, ({ maxDoc }) => SEGMENT_BYTES + maxDoc / 8);
   if (filter.kind !== "numberRange" && filter.kind !== "termRange") return Infinity;
-  return sumOf(execution.source.segments, ({ segment }) => {
+  return sumOf(segments, (segment) => {
     const column = segment.columns.get(filter.column);
     return column?.starts ? Infinity : SEGMENT_BYTES + segment.size(column?.space ?? ROOT_SPACE) * (column?.width ?? 1);
   });
@@ -102,6 +105,14 @@ function newSet(execution: Execution, { filter, space }: SetRequest, live: DocSe
   if (filter.kind === "all") return live;
   const { segments } = execution.source;
   const set: DocSet = { space, bits: new Uint32Array(segments.length), counts: new Uint32Array(segments.length) };
+  if (filter.kind === "known") {
+    for (const [i, { segment }] of segments.entries()) {
+      const { kernels } = segment.arena;
+      if (filter.bits[i] && live.bits[i]) kernels.andBits(filter.bits[i], live.bits[i], wordsFor(segment.maxDoc));
+      set.counts[i] = filter.bits[i] && kernels.countBits(filter.bits[i], 0, segment.maxDoc);
+    }
+    return { ...set, bits: filter.bits };
+  }
   for (const [i, { segment }] of filter.kind === "none" ? [] : segments.entries()) {
     set.bits[i] = execution.scratch(segment.arena).alloc(wordsFor(segment.size(space)) * 8);
   }
@@ -109,25 +120,34 @@ function newSet(execution: Execution, { filter, space }: SetRequest, live: DocSe
 }
 
 /** Evaluates the query and every filter of a search into bitsets, in one pass over the documents of each space. */
-export async function matchSets(execution: Execution, requests: readonly SetRequest[]): Promise<DocSet[]> {
+export async function matchSets(execution: Execution, given: readonly SetRequest[]): Promise<DocSet[]> {
+  if (given.every(({ filter, space }) => filter.kind === "all" && space === ROOT_SPACE))
+    return given.map(() => execution.source.survey.live);
+  const isSettled = ({ filter }: SetRequest): boolean => ["all", "none", "known"].includes(filter.kind);
+  const [work, end] = given.every(isSettled) ? [undefined, undefined] : execution.profile.begin("query");
+  const shortcuts = new FilterShortcuts(execution);
+  const requests = given.map((request) =>
+    request.space === ROOT_SPACE ? { ...request, filter: shortcuts.apply(request.filter) } : request,
+  );
   const live = await liveSets(
     execution,
     requests.map(({ space }) => space),
   );
   const liveIn = (space: string): DocSet => live.get(space) as DocSet;
   const sets = requests.map((request) => newSet(execution, request, liveIn(request.space)));
-  const open = [...requests.keys()].filter(
-    (i) => requests[i].filter.kind !== "all" && requests[i].filter.kind !== "none",
-  );
-  if (open.length === 0) return sets;
-  const [work, end] = execution.profile.begin("query");
+  const open = [...requests.keys()].filter((i) => !isSettled(requests[i]));
+  if (!work || open.length === 0) {
+    end?.();
+    return sets;
+  }
   const scope = execution.scope({ maps: [], docSets: [] });
   const segmentCount = scope.segments.length;
 
   const matchSpace = async (space: string): Promise<void> => {
     const own = open.filter((i) => requests[i].space === space);
     const targets = own.map((i): MatchTarget => {
-      const narrowed = i > 0 && !requests[i].everywhere && requests[0].filter.kind !== "none";
+      const narrowed =
+        i > 0 && !requests[i].everywhere && requests[0].filter.kind !== "none" && requests[0].filter.kind !== "known";
       const within = space === ROOT_SPACE && narrowed ? sets[0].bits : liveIn(space).bits;
       return { filter: requests[i].filter, bits: sets[i].bits, within };
     });

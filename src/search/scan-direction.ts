@@ -1,12 +1,13 @@
 import type { SortKey } from "../collect/hits/hit-specs.js";
 import { ZONE_VALUES } from "../segment/layout.js";
 import type { Segment } from "../segment/segment.js";
+import { storedValues } from "../segment/sketch.js";
 
 /** The least and greatest value in the first zone of a column, or in its last. */
 function zoneOf(segment: Segment | undefined, name: string, last: boolean): [min: number, max: number] | undefined {
   const column = segment?.columns.get(name);
   if (!segment || !column?.zones) return undefined;
-  const values = column.starts ? column.valueCount : segment.size(column.space);
+  const values = storedValues(segment, column);
   const at = column.zones / 8 + (last ? Math.ceil(values / ZONE_VALUES) - 1 : 0) * 2;
   const zones = column.encoding === 8 ? segment.arena.i64 : segment.arena.f64;
   return [Number(zones[at]) + Number(column.base), Number(zones[at + 1]) + Number(column.base)];

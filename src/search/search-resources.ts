@@ -19,6 +19,8 @@ import { RESPONSE_BYTES } from "./rounds.js";
 
 /** Mapping one hit's term costs about as much as merging this many terms of whole dictionaries. */
 const TERMS_PER_HIT = 32;
+/** And setting such a map up, as this many. */
+const TERMS_PER_MAP = 16384;
 
 interface MapRequest extends OrdinalsUse {
   field: Field;
@@ -134,10 +136,16 @@ export class SearchResources implements Resources {
 
   /** Whether to map only the terms of the hits, which spares a selective query the wait for the whole map. */
   private prefersHits({ field, everywhere, hint }: MapRequest): boolean {
-    const { valueCount, docCount, termCount } = this.stats(field);
-    const hits = this.docCount(HITS);
-    if (everywhere || hint === "global_ordinals" || this.execution.source.hasOrdinals(field.column)) return false;
-    const hitValues = (hits * valueCount) / docCount;
-    return hint === "map" ? hitValues <= 2 ** 20 : hitValues * TERMS_PER_HIT < termCount;
+    const { source } = this.execution;
+    const column = source.survey.column(field.column, field.space);
+    const { valueCount, docCount, termCount } = column.stats;
+    if (everywhere || hint === "global_ordinals" || source.hasOrdinals(field.column)) return false;
+    const hitValues = (this.docCount(HITS) * valueCount) / docCount;
+    if (hint === "map") return hitValues <= 2 ** 20;
+    if (hitValues * TERMS_PER_HIT >= termCount) return false;
+    // Once such maps have cost as much as the whole one does, it is built for the searches to come.
+    column.termsMapped = (column.termsMapped ?? 0) + hitValues * TERMS_PER_HIT + TERMS_PER_MAP;
+    if (column.termsMapped > termCount + TERMS_PER_MAP * 2) source.ordinals(field.column).catch(() => {});
+    return true;
   }
 }

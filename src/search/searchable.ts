@@ -37,7 +37,7 @@ export interface Searchable {
   lease: Lease;
   retain(): unknown;
   release(): void;
-  /** Whether a column's OrdinalMap is built, or on its way. */
+  /** Whether a column's OrdinalMap is built. */
   hasOrdinals(column: string): boolean;
   ordinals(column: string): Promise<StoredMap>;
 }

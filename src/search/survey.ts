@@ -12,8 +12,11 @@ export interface ColumnSurvey {
   /** Its map, where that needs no merging. */
   trivialMap: StoredMap | undefined;
   ordinals?: GlobalOrdinals;
-  /** Each segment's postings, once all are built. */
+  /** What maps of the hits alone have cost so far, in terms of a whole map. */
+  termsMapped?: number;
+  /** Each segment's, once all are built. */
   postings?: Uint32Array;
+  sketch?: Uint32Array;
   /** The column with its whole map, as workers/kernels/few-rows.ts reads it. */
   table?: Uint32Array;
 }

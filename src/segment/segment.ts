@@ -64,6 +64,15 @@ function locate(header: ColumnHeader, start: Address): Column {
   };
 }
 
+type Contents = Pick<Segment, "maxDoc" | "byteLength" | "columns">;
+
+function readContents({ address }: SegmentRef, arena: Arena): Contents {
+  const [offset, length] = arena.view(Uint32Array, address, 2);
+  const { maxDoc, columns }: SegmentHeader = JSON.parse(arena.bytes(address + offset, length).toString());
+  const located = new Map(columns.map(([name, column]) => [name, locate(column, address)]));
+  return { maxDoc, byteLength: offset + length, columns: located };
+}
+
 /** An immutable set of documents in an arena, column by column. */
 export class Segment {
   readonly ref: SegmentRef;
@@ -72,19 +81,18 @@ export class Segment {
   readonly byteLength: number;
   readonly columns: ReadonlyMap<string, Column>;
 
-  constructor(ref: SegmentRef, arena: Arena) {
-    const [offset, length] = arena.view(Uint32Array, ref.address, 2);
-    const header: SegmentHeader = JSON.parse(arena.bytes(ref.address + offset, length).toString());
+  constructor(ref: SegmentRef, arena: Arena, { maxDoc, byteLength, columns }: Contents = readContents(ref, arena)) {
     this.ref = ref;
     this.arena = arena;
-    this.maxDoc = header.maxDoc;
-    this.byteLength = offset + length;
-    this.columns = new Map(header.columns.map(([name, column]) => [name, locate(column, ref.address)]));
+    this.maxDoc = maxDoc;
+    this.byteLength = byteLength;
+    this.columns = columns;
   }
 
   /** This segment, with other columns in place of its own. */
   withColumns(columns: ReadonlyMap<string, Column>): Segment {
-    return Object.create(this, { columns: { value: new Map([...this.columns, ...columns]) } });
+    const { ref, arena, maxDoc, byteLength } = this;
+    return new Segment(ref, arena, { maxDoc, byteLength, columns: new Map([...this.columns, ...columns]) });
   }
 
   /** The number of documents in a space, deleted ones included. */

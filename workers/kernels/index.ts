@@ -24,6 +24,7 @@ export * from "./ranking";
 export * from "./rows";
 export * from "./runs";
 export * from "./sieve";
+export * from "./sketches";
 export * from "./sorting";
 export * from "./sums";
 export { writeTables } from "./tables";

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { at } from "../../errors.js";
 import type { Field } from "../../mapping/field.js";
-import { check, choice, flag, integer, list, number, options, scalar, text } from "../../schema.js";
+import { check, choice, flag, integer, list, number, onlyEntry, options, scalar, text } from "../../schema.js";
 import { inAnyField, type SearchedField, searchedFields, withoutBoost } from "../field-patterns.js";
 import { ALL, type Filter, NONE } from "../filter.js";
 import { minimumShouldMatch } from "../minimum-should-match.js";
@@ -57,7 +57,11 @@ function inOne(kind: Kind): QueryType {
       schema: kind === "best_fields" ? matchSchema : phraseSchema,
       shortFor: "query",
     });
-    return field ? inEach([{ field, lenient: given.lenient }], given, kind, context) : NONE;
+    const [name] = onlyEntry(body, context.place, "field");
+    const fields = field
+      ? [{ field, lenient: given.lenient }]
+      : at(context.place, () => searchedFields(context, [name], given.lenient));
+    return inEach(fields, given, kind, context);
   };
 }
 

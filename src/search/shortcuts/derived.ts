@@ -2,6 +2,8 @@ import { sumOf } from "../../memory/arrays.js";
 import type { Lease } from "../../memory/heap.js";
 import type { Address } from "../../memory/kernels.js";
 import type { Pool } from "../../pool/pool.js";
+import type { Column, Segment } from "../../segment/segment.js";
+import type { Execution } from "../execution.js";
 import type { Runtime } from "../searchable.js";
 
 /** Nothing is derived once the memory in use would pass this share of the limit. */
@@ -63,4 +65,33 @@ export function derived(
       source.release();
     });
   return 0;
+}
+
+interface SegmentRecipe {
+  form: "postings" | "sketch";
+  column: string;
+  /** 0 for a segment that needs none. */
+  bytesOf(segment: Segment, column: Column): number;
+}
+
+/** A form of a column in each segment that needs it, or undefined while any is still to be built. */
+export function derivedInAll(
+  { runtime, source }: Execution,
+  { form, column, bytesOf }: SegmentRecipe,
+): Uint32Array | undefined {
+  const known = source.survey.column(column);
+  if (known[form]) return known[form];
+  const task = form === "postings" ? "buildPostings" : "buildSketch";
+  let isComplete = true;
+  const addresses = Uint32Array.from(source.segments, ({ segment, lease }) => {
+    const own = segment.columns.get(column);
+    const bytes = own ? bytesOf(segment, own) : 0;
+    const build = (pool: Pool): Promise<Address> =>
+      pool.runToEnd(task, { segment: segment.ref, column, owner: lease.id });
+    const address = bytes && derived(runtime, { form, column, owner: lease, source: lease, bytes, build });
+    isComplete &&= address !== 0 || bytes === 0;
+    return address;
+  });
+  if (isComplete) known[form] = addresses;
+  return known[form];
 }

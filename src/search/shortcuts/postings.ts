@@ -5,32 +5,18 @@ import type { DocSet, SearchScope } from "../../scan/workspace.js";
 import { ROOT_SPACE } from "../../segment/chunk.js";
 import { postingsBytes } from "../../segment/postings.js";
 import type { Execution } from "../execution.js";
-import { derived } from "./derived.js";
+import { derivedInAll } from "./derived.js";
 
 /** Fetching a document from postings, and finding a term's, cost about as much as searching this many values. */
 export const [VALUES_PER_POSTING, VALUES_PER_LOOKUP] = [24, 256];
 
 /** Each segment's postings of a keyword column, or undefined while any is still to be built. */
-export function postingsOf({ runtime, source }: Execution, column: string): Uint32Array | undefined {
-  const survey = source.survey.column(column);
-  if (survey.postings || survey.stats.valueCount < runtime.tuning.deriveValues) return survey.postings;
-  let isComplete = true;
-  const addresses = Uint32Array.from(source.segments, ({ segment, lease }) => {
-    const own = segment.columns.get(column);
-    if (!own?.dictionary.size) return 0;
-    const address = derived(runtime, {
-      form: "postings",
-      column,
-      owner: lease,
-      source: lease,
-      bytes: postingsBytes(own),
-      build: (pool) => pool.runToEnd("buildPostings", { segment: segment.ref, column, owner: lease.id }),
-    });
-    isComplete &&= address !== 0;
-    return address;
+export function postingsOf(execution: Execution, column: string): Uint32Array | undefined {
+  return derivedInAll(execution, {
+    form: "postings",
+    column,
+    bytesOf: (_segment, own) => (own.dictionary.size > 0 ? postingsBytes(own) : 0),
   });
-  if (isComplete) survey.postings = addresses;
-  return survey.postings;
 }
 
 /** For a top-level `terms` whose survivors have few documents: the postings, and about how many they list for those. */

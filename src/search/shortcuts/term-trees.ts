@@ -42,7 +42,12 @@ export class TermTrees {
     const buckets = rows.count(map, { selection, children: children.map(() => null) }, work);
     if (buckets && children.length > 0) this.rows.set(aggregation, rows.into(map, buckets));
     if (buckets)
-      execution.profile.aggregations.push({ aggregation: place, type, round: progress.number, strategy: "by parent" });
+      execution.profile.aggregations.push({
+        aggregation: place,
+        type,
+        round: progress.number,
+        strategy: aggregation.parent ? "by parent" : "hashed",
+      });
     work.strategy = "main thread";
     end();
     return buckets;

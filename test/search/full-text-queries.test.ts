@@ -7,6 +7,7 @@ test.each([
   [{ match: { "m^2": 5 } }, ["area"]],
   [{ match_phrase: { "m^2": 5 } }, ["area"]],
   [{ match: { "m*": 5 } }, ["starred"]],
+  [{ match: { "*2": 5 } }, ["area"]],
   [{ query_string: { query: "m\\^2:5" } }, ["area"]],
   [{ query_string: { query: "5", fields: ["m^2"] } }, ["length"]],
   [{ multi_match: { query: 5, fields: ["m^2"] } }, ["length"]],

@@ -1,0 +1,102 @@
+import { sumOf } from "../../memory/arrays.js";
+import { wordsFor } from "../../memory/kernels.js";
+import { ordsInRange } from "../../query/column-matchers.js";
+import type { Filter, NumberRange, TermRange } from "../../query/filter.js";
+import { storedBounds, zoneVerdict } from "../../query/range-matcher.js";
+import { ZONE_VALUES } from "../../segment/layout.js";
+import type { Segment } from "../../segment/segment.js";
+import { sketchBytes, storedValues } from "../../segment/sketch.js";
+import type { Execution } from "../execution.js";
+import { derivedInAll } from "./derived.js";
+import { postingsOf, VALUES_PER_POSTING } from "./postings.js";
+
+/** The main thread looks up this many terms, one in each segment, in about a millisecond. */
+const MAX_SEEKS = 256;
+/** And it clears about this many documents' bits, or sets a thousandth as many, in that time. */
+const MAX_BITS = 2 ** 26;
+
+/** Whether a range has to read most of a segment's values, going by a few of its zones. */
+function readsValues(range: NumberRange, segment: Segment): boolean {
+  const column = segment.columns.get(range.column);
+  const bounds = column && column.width >= 4 && storedBounds(range, column);
+  if (!column || typeof bounds !== "object") return false;
+  const verdictOf = zoneVerdict(segment.arena, column, bounds);
+  const zones = storedValues(segment, column) / ZONE_VALUES;
+  return [0.25, 0.5, 0.75].filter((share) => verdictOf(Math.floor(zones * share)) === undefined).length > 1;
+}
+
+/** Puts what is derived from the columns to use in a search's filters on its own documents. */
+export class FilterShortcuts {
+  private readonly execution: Execution;
+  private seeks: number = 0;
+  private bits: number = 0;
+
+  constructor(execution: Execution) {
+    this.execution = execution;
+  }
+
+  apply(filter: Filter): Filter {
+    if (filter.kind === "numberRange") return this.sketched(filter);
+    if (filter.kind === "termRange") return this.listed(filter);
+    if (filter.kind !== "bool") return filter;
+    const all = (clauses: Filter[]): Filter[] => clauses.map((clause) => this.apply(clause));
+    return { ...filter, must: all(filter.must), mustNot: all(filter.mustNot), should: all(filter.should) };
+  }
+
+  private sketched(range: NumberRange): Filter {
+    const { survey } = this.execution.source;
+    const { stats, sketch } = survey.column(range.column);
+    if (sketch) return { ...range, sketches: sketch };
+    const read = sumOf(survey.segments, (segment) => (readsValues(range, segment) ? segment.maxDoc : 0));
+    if (read * 2 <= stats.docCount || read < this.execution.runtime.tuning.deriveValues * 4) return range;
+    const sketches = derivedInAll(this.execution, {
+      form: "sketch",
+      column: range.column,
+      bytesOf: (segment, column) => (column.width >= 4 ? sketchBytes(segment, column) : 0),
+    });
+    return { ...range, sketches };
+  }
+
+  /** A single term with few documents is read from postings. */
+  private listed(range: TermRange): Filter {
+    const { execution } = this;
+    const { survey } = execution.source;
+    const { segments } = survey;
+    const { valueCount, termCount, docCount } = survey.column(range.column).stats;
+    const { deriveValues } = execution.runtime.tuning;
+    const isLarge =
+      valueCount >= deriveValues * 4 && termCount >= segments.length * (deriveValues && VALUES_PER_POSTING);
+    const isOneTerm = range.low && range.high?.length === range.low.length + 1;
+    if (!isLarge || !isOneTerm || this.seeks + segments.length > MAX_SEEKS || this.bits + docCount > MAX_BITS)
+      return range;
+    this.seeks += segments.length;
+    const found = segments.map((segment) => {
+      const { first, count } = ordsInRange(segment, range);
+      const dictionary = segment.columns.get(range.column)?.dictionary;
+      if (count <= 0 || !dictionary) return { first, documents: 0 };
+      const counts = segment.unsigned(dictionary.counts, dictionary.countWidth, dictionary.size);
+      return { first, documents: count === 1 ? counts[first] : Infinity };
+    });
+    const total = sumOf(found, ({ documents }) => documents);
+    const isFew = total <= MAX_BITS / 1024 && total * VALUES_PER_POSTING <= valueCount;
+    const postings = isFew ? postingsOf(execution, range.column) : undefined;
+    if (!postings) return range;
+    this.bits += docCount + total * 1024;
+    const bits = Uint32Array.from(segments, ({ arena, columns, maxDoc }, index) => {
+      const { first, documents } = found[index];
+      const dictionary = columns.get(range.column)?.dictionary;
+      if (documents === 0 || !dictionary) return 0;
+      const own = execution.scratch(arena).filled(wordsFor(maxDoc) * 8);
+      const docs = arena.kernels.postingsOf(
+        postings[index],
+        dictionary.size,
+        dictionary.counts,
+        dictionary.countWidth,
+        first,
+      );
+      arena.kernels.setBits(own, docs, 0, documents);
+      return own;
+    });
+    return { kind: "known", bits };
+  }
+}

@@ -1,6 +1,6 @@
-import type { Address } from "../memory/kernels.js";
+import { type Address, wordsFor } from "../memory/kernels.js";
 import { emptySlab, type Slab } from "../memory/scratch.js";
-import { Batcher, type DocRange, type Sink } from "../scan/batch.js";
+import { Batcher, type DocRange, LONG_BLOCKS, type Sink } from "../scan/batch.js";
 import { columnOf, type Visit, type Workspace } from "../scan/workspace.js";
 import type { Column } from "../segment/segment.js";
 import type { BucketsSpec, NumberKeys, TermKeys } from "./specs.js";
@@ -37,7 +37,7 @@ export class SegmentCounts {
   constructor(space: Workspace, locals: LocalCounts[]) {
     this.space = space;
     this.locals = locals;
-    this.batcher = new Batcher(space);
+    this.batcher = new Batcher(space, LONG_BLOCKS);
     this.used = space.scratch.alloc(4);
   }
 
@@ -82,8 +82,8 @@ export class SegmentCounts {
         bits && wanted ? kernels.countBits(bits, from, to) : to - from - (bits && kernels.countBits(bits, from, to));
       if (!bits) kernels.countValues(counts, countWidth, values + start * width, width, 0, end - start);
       else space.scratch.grow(runs, capacity + Math.min(end - start, maxValuesPerDoc * 64) * width);
-      for (let next = bits ? from : to; next < to; ) {
-        next = kernels.copyRuns(starts, values, width, bits, wanted, next, to, runs.address, capacity, used);
+      for (let turn = 0; bits && turn < wordsFor(to - from); ) {
+        turn = kernels.copyRuns(starts, values, width, bits, wanted, from, to, turn, runs.address, capacity, used);
         kernels.countValues(counts, countWidth, runs.address, width, 0, u32[used >>> 2] / width);
       }
     };

@@ -124,19 +124,24 @@ export interface DocRange {
 /** Scanning a value in place costs about this share of fetching a listed document's. */
 const RANGE_SHARE = 1 / 16;
 
+/** Kernels that read a column in several streams take this many blocks at once. */
+export const LONG_BLOCKS = 4;
+
 /** Cuts a range of documents into batches. */
 export class Batcher {
   private readonly space: Workspace;
   private readonly docs: Address;
+  private readonly blockDocs: number;
 
-  constructor(space: Workspace) {
+  constructor(space: Workspace, blocks: number = 1) {
     this.space = space;
-    this.docs = space.buffer(4);
+    this.docs = space.buffer(4 * blocks);
+    this.blockDocs = space.blockDocs * blocks;
   }
 
   feed(range: DocRange, sink: Sink): void {
-    const { space, docs } = this;
-    const { kernels, blockDocs } = space;
+    const { space, docs, blockDocs } = this;
+    const { kernels } = space;
     const { bits, to, wanted = true } = range;
     const hits = sink.takesRanges && wanted ? (bits ? kernels.countBits(bits, range.from, to) : to - range.from) : 0;
     if (hits >= (to - range.from) * RANGE_SHARE) {

@@ -94,9 +94,10 @@ export class Workspace {
     this.cancelAt = (scope.cancel?.address ?? 0) >>> 2;
   }
 
-  /** A workspace for a part of this one's task, whose scratch can be freed earlier. */
-  part(): Workspace {
-    return new Workspace(this.scope, this.arenas, { arena: this.arena.id, owner: this.owner, work: this.work });
+  /** A workspace for a part of this one's task, whose scratch can be freed earlier, and whose blocks are so many of this one's. */
+  part(blocks: number): Workspace {
+    const scope = { ...this.scope, blockDocs: this.blockDocs * blocks };
+    return new Workspace(scope, this.arenas, { arena: this.arena.id, owner: this.owner, work: this.work });
   }
 
   /** Room for one block of rows. */

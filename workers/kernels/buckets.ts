@@ -29,9 +29,11 @@ export function spreadMap(parentMap: usize, parentCount: u32, size: u32, out: us
 /** Sends each id through a mapping of [from, to): by `map`, or else to id - from. Others become NONE. */
 export function mapIds(ids: usize, count: u32, from: u32, to: u32, map: usize, out: usize): void {
   if (map === 0) {
-    for (let i: u32 = 0; i < count; i++) {
-      const index = get<u32>(ids, i) - from;
-      set<u32>(out, i, index | -u32(index >= to - from));
+    const froms = i32x4.splat(from);
+    const spans = i32x4.splat(to - from);
+    for (let at: u32 = 0; at < count * 4; at += 16) {
+      const indexes = i32x4.sub(v128.load(ids + at), froms);
+      v128.store(out + at, v128.or(indexes, i32x4.ge_u(indexes, spans)));
     }
     return;
   }

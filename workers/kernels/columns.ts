@@ -1,20 +1,10 @@
 // Readers take the values at `positions`, or the `count` values from `first` on when there are no positions.
-import { prefetch } from "./pages";
 import { FLOAT32, FLOAT64, get, set, sortable } from "./shared";
 
 function loadFour<T>(at: usize): v128 {
   if (sizeof<T>() === 1) return i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(at)));
   if (sizeof<T>() === 2) return v128.load16x4_u(at);
   return v128.load(at);
-}
-
-/** Reading every cache line in order is faster than missing most of them one by one. Positions mostly ascend. */
-function readAhead<T>(values: usize, positions: usize, count: u32, out: usize): void {
-  if (count < 256) return;
-  const first = load<u32>(positions);
-  const span = get<u32>(positions, count - 1) - first;
-  if (span >= count * 4 && span <= count * (128 / sizeof<T>()))
-    set<u32>(out, count * 2, prefetch(values + first * sizeof<T>(), span * sizeof<T>()));
 }
 
 function ords<T>(values: usize, positions: usize, first: u32, count: u32, add: u32, out: usize): void {
@@ -85,17 +75,17 @@ function widen<T>(value: T, base: f64): f64 {
 
 function doubles<T>(values: usize, positions: usize, first: u32, count: u32, base: f64, out: usize): void {
   if (positions) {
-    readAhead<T>(values, positions, count, out);
-    let i: u32 = 0;
-    // Unrolled, so that many cache misses are under way at once.
-    for (; i + 4 <= count; i += 4) {
-      const from = positions + i * 4;
-      store<f64>(out + i * 8, widen<T>(get<T>(values, load<u32>(from)), base));
-      store<f64>(out + i * 8, widen<T>(get<T>(values, load<u32>(from, 4)), base), 8);
-      store<f64>(out + i * 8, widen<T>(get<T>(values, load<u32>(from, 8)), base), 16);
-      store<f64>(out + i * 8, widen<T>(get<T>(values, load<u32>(from, 12)), base), 24);
+    // Positions mostly ascend. From eight stretches of them in turn, many cache misses are under way at once.
+    const part = count >> 3;
+    for (let i: u32 = 0; i < part; i++) {
+      for (let row = i; row < part * 2; row += part) {
+        set<f64>(out, row, widen<T>(get<T>(values, get<u32>(positions, row)), base));
+        set<f64>(out, row + part * 2, widen<T>(get<T>(values, get<u32>(positions, row + part * 2)), base));
+        set<f64>(out, row + part * 4, widen<T>(get<T>(values, get<u32>(positions, row + part * 4)), base));
+        set<f64>(out, row + part * 6, widen<T>(get<T>(values, get<u32>(positions, row + part * 6)), base));
+      }
     }
-    for (; i < count; i++) set<f64>(out, i, widen<T>(get<T>(values, get<u32>(positions, i)), base));
+    for (let i = part * 8; i < count; i++) set<f64>(out, i, widen<T>(get<T>(values, get<u32>(positions, i)), base));
   } else if (isFloat<T>()) {
     for (let i: u32 = 0; i < count; i++) set<f64>(out, i, f64(get<T>(values, first + i)));
   } else {

@@ -1,5 +1,5 @@
 // Document counts are 4 bytes wide, or 8 where `_doc_count` weighs the documents.
-import { get, NONE, set, target } from "./shared";
+import { get, NONE, set, streamRows, target } from "./shared";
 
 function bump(counts: usize, id: u32, amount: u32): void {
   set<u32>(counts, id, get<u32>(counts, id) + amount);
@@ -47,19 +47,27 @@ function countFour<V, C>(counts: usize, at: usize): void {
 function countEach<V, C>(counts: usize, values: usize, positions: usize, count: u32): void {
   if (positions) {
     let i: u32 = 0;
-    for (; i + 2 <= count; i += 2) {
-      inline.always(countOne<C>(counts, get<V>(values, load<u32>(positions + i * 4))));
-      inline.always(countOne<C>(counts, get<V>(values, load<u32>(positions + i * 4, 4))));
+    const quarter = streamRows(count, 1) * 4;
+    for (let at = positions; i + 4 <= count; i += 4) {
+      inline.always(countOne<C>(counts, get<V>(values, load<u32>(at))));
+      inline.always(countOne<C>(counts, get<V>(values, load<u32>(at + quarter))));
+      inline.always(countOne<C>(counts, get<V>(values, load<u32>(at + quarter * 2))));
+      inline.always(countOne<C>(counts, get<V>(values, load<u32>(at + quarter * 3))));
+      at += 4;
     }
-    if (i < count) countOne<C>(counts, get<V>(values, get<u32>(positions, i)));
+    for (; i < count; i++) countOne<C>(counts, get<V>(values, get<u32>(positions, i)));
     return;
   }
-  let at = values;
-  for (const end = at + (count & ~7) * sizeof<V>(); at < end; at += 8 * sizeof<V>()) {
-    inline.always(countFour<V, C>(counts, at));
-    inline.always(countFour<V, C>(counts, at + 4 * sizeof<V>()));
+  const part = streamRows(count, 16) * sizeof<V>();
+  for (let first = values, end = values + part * 4; first < values + part; first += 16 * sizeof<V>()) {
+    for (let at = first; at < end; at += part) {
+      inline.always(countFour<V, C>(counts, at));
+      inline.always(countFour<V, C>(counts, at + 4 * sizeof<V>()));
+      inline.always(countFour<V, C>(counts, at + 8 * sizeof<V>()));
+      inline.always(countFour<V, C>(counts, at + 12 * sizeof<V>()));
+    }
   }
-  for (let i: u32 = 0; i < (count & 7); i++) countOne<C>(counts, get<V>(at, i));
+  for (let i = streamRows(count, 16) * 4; i < count; i++) countOne<C>(counts, get<V>(values, i));
 }
 
 function countInto<C>(counts: usize, values: usize, width: i32, positions: usize, count: u32): void {

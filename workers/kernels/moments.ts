@@ -13,7 +13,7 @@ import {
   SUM_ERROR,
 } from "./cells";
 import { allEqual } from "./counts";
-import { get, NONE, set, target } from "./shared";
+import { get, NONE, set, streamRows, target } from "./shared";
 
 /** What squaring `value` rounds away, by Dekker's split. */
 function squareError(value: f64): f64 {
@@ -123,17 +123,23 @@ function addExtreme<I>(cells: usize, parts: u32, stride: u32, ids: usize, values
   if (parts & MAX) inline.always(raise(cell + offsetOf(parts, MAX), value));
 }
 
-function addEachExtreme<I>(cells: usize, parts: u32, stride: u32, firstId: usize, firstValue: usize, count: u32): void {
-  let ids = firstId;
-  let values = firstValue;
-  for (const end = values + (count & ~3) * 8; values < end; values += 32) {
-    inline.always(addExtreme<I>(cells, parts, stride, ids, values, 0));
-    inline.always(addExtreme<I>(cells, parts, stride, ids, values, 1));
-    inline.always(addExtreme<I>(cells, parts, stride, ids, values, 2));
-    inline.always(addExtreme<I>(cells, parts, stride, ids, values, 3));
-    ids += 4 * sizeof<I>();
+function addEachExtreme<I>(cells: usize, parts: u32, stride: u32, ids: usize, values: usize, count: u32): void {
+  const part = streamRows(count, 8);
+  for (let first: u32 = 0; first < part; first += 8) {
+    for (let row = first; row < part * 4; row += part) {
+      const id = ids + row * sizeof<I>();
+      const at = values + row * 8;
+      inline.always(addExtreme<I>(cells, parts, stride, id, at, 0));
+      inline.always(addExtreme<I>(cells, parts, stride, id, at, 1));
+      inline.always(addExtreme<I>(cells, parts, stride, id, at, 2));
+      inline.always(addExtreme<I>(cells, parts, stride, id, at, 3));
+      inline.always(addExtreme<I>(cells, parts, stride, id, at, 4));
+      inline.always(addExtreme<I>(cells, parts, stride, id, at, 5));
+      inline.always(addExtreme<I>(cells, parts, stride, id, at, 6));
+      inline.always(addExtreme<I>(cells, parts, stride, id, at, 7));
+    }
   }
-  for (let row: u32 = 0; row < (count & 3); row++) addExtreme<I>(cells, parts, stride, ids, values, row);
+  for (let row = part * 4; row < count; row++) addExtreme<I>(cells, parts, stride, ids, values, row);
 }
 
 function addExtremesBy<I>(cells: usize, parts: u32, ids: usize, values: usize, count: u32): void {

@@ -77,16 +77,3 @@ export function fill32(to: usize, value: u32, count: u32): void {
 export function fill64(to: usize, value: i64, count: u32): void {
   for (let i: u32 = 0; i < count; i++) set<i64>(to, i, value);
 }
-
-/** Reads a word of each cache line, with nothing to wait for in between. The sum is returned so that the reads are kept. */
-export function prefetch(from: usize, bytes: usize): u32 {
-  let sum: u32 = 0;
-  // A processor fetches ahead within a page only, so it reads faster from eight places at once.
-  const part = (bytes >> 9) << 6;
-  for (let at = from, end = from + part; at < end; at += 64) {
-    const far = at + part * 4;
-    sum += load<u32>(at) + load<u32>(at + part) + load<u32>(at + part * 2) + load<u32>(at + part * 3);
-    sum += load<u32>(far) + load<u32>(far + part) + load<u32>(far + part * 2) + load<u32>(far + part * 3);
-  }
-  return sum;
-}

@@ -1,5 +1,5 @@
 // Each predicate writes one bit per value. Bits past `count` in the last word are left undefined.
-import { bitAt, countAtMost, FLOAT32, get, set } from "./shared";
+import { bitAt, countAtMost, FLOAT32, get, inStreams, set } from "./shared";
 
 function within32(at: usize, low: v128, span: v128): v128 {
   return i32x4.le_u(i32x4.sub(v128.load(at), low), span);
@@ -9,33 +9,34 @@ function within16(at: usize, low: v128, span: v128): v128 {
   return i16x8.le_u(i16x8.sub(v128.load(at), low), span);
 }
 
+function sixteenWithin<T>(at: usize, lows: v128, spans: v128): u16 {
+  if (sizeof<T>() === 1) return u16(i8x16.bitmask(i8x16.le_u(i8x16.sub(v128.load(at), lows), spans)));
+  if (sizeof<T>() === 2)
+    return u16(i8x16.bitmask(i8x16.narrow_i16x8_s(within16(at, lows, spans), within16(at + 16, lows, spans))));
+  const front = i16x8.narrow_i32x4_s(within32(at, lows, spans), within32(at + 16, lows, spans));
+  const back = i16x8.narrow_i32x4_s(within32(at + 32, lows, spans), within32(at + 48, lows, spans));
+  return u16(i8x16.bitmask(i8x16.narrow_i16x8_s(front, back)));
+}
+
+function range<T>(values: usize, count: u32, lows: v128, spans: v128, out: usize): void {
+  const words = count >> 6;
+  for (let turn: u32 = 0; turn < words; turn++) {
+    const word = inStreams(turn, words);
+    const at = values + word * 64 * sizeof<T>();
+    store<u16>(out + word * 8, u16(inline.always(sixteenWithin<T>(at, lows, spans))));
+    store<u16>(out + word * 8, u16(inline.always(sixteenWithin<T>(at + 16 * sizeof<T>(), lows, spans))), 2);
+    store<u16>(out + word * 8, u16(inline.always(sixteenWithin<T>(at + 32 * sizeof<T>(), lows, spans))), 4);
+    store<u16>(out + word * 8, u16(inline.always(sixteenWithin<T>(at + 48 * sizeof<T>(), lows, spans))), 6);
+  }
+  for (let i = words * 4; i * 16 < count; i++)
+    set<u16>(out, i, u16(sixteenWithin<T>(values + i * 16 * sizeof<T>(), lows, spans)));
+}
+
 /** low <= value <= low + span, for unsigned values of 1, 2 or 4 bytes. */
 export function rangeBits(values: usize, width: i32, count: u32, low: u32, span: u32, out: usize): void {
-  const groups = (count + 15) >> 4;
-  if (width === 1) {
-    const lows = i8x16.splat(u8(low));
-    const spans = i8x16.splat(u8(span));
-    for (let i: u32 = 0; i < groups; i++) {
-      set<u16>(out, i, u16(i8x16.bitmask(i8x16.le_u(i8x16.sub(v128.load(values + i * 16), lows), spans))));
-    }
-  } else if (width === 2) {
-    const lows = i16x8.splat(u16(low));
-    const spans = i16x8.splat(u16(span));
-    for (let i: u32 = 0; i < groups; i++) {
-      const at = values + i * 32;
-      const both = i8x16.narrow_i16x8_s(within16(at, lows, spans), within16(at + 16, lows, spans));
-      set<u16>(out, i, u16(i8x16.bitmask(both)));
-    }
-  } else {
-    const lows = i32x4.splat(low);
-    const spans = i32x4.splat(span);
-    for (let i: u32 = 0; i < groups; i++) {
-      const at = values + i * 64;
-      const front = i16x8.narrow_i32x4_s(within32(at, lows, spans), within32(at + 16, lows, spans));
-      const back = i16x8.narrow_i32x4_s(within32(at + 32, lows, spans), within32(at + 48, lows, spans));
-      set<u16>(out, i, u16(i8x16.bitmask(i8x16.narrow_i16x8_s(front, back))));
-    }
-  }
+  if (width === 1) range<u8>(values, count, i8x16.splat(u8(low)), i8x16.splat(u8(span)), out);
+  else if (width === 2) range<u16>(values, count, i16x8.splat(u16(low)), i16x8.splat(u16(span)), out);
+  else range<u32>(values, count, i32x4.splat(low), i32x4.splat(span), out);
 }
 
 export function longRangeBits(values: usize, count: u32, low: i64, high: i64, out: usize): void {
@@ -63,7 +64,9 @@ function withinFour<T>(at: usize, low: v128, high: v128): i32 {
 
 function floatRange<T>(values: usize, count: u32, low: v128, high: v128, out: usize): void {
   const four = sizeof<T>() * 4;
-  for (let i: u32 = 0; i < count; i += 16) {
+  const groups = (count + 15) >> 4;
+  for (let turn: u32 = 0; turn < groups; turn++) {
+    const i = inStreams(turn, groups) << 4;
     const at = values + i * sizeof<T>();
     const front =
       inline.always(withinFour<T>(at, low, high)) | (inline.always(withinFour<T>(at + four, low, high)) << 4);

@@ -1,15 +1,35 @@
-import { get, NONE, pivotBetween, set } from "./shared";
+import { get, pivotBetween, set } from "./shared";
 
-/** Copies the (id, value) pairs whose id is not NONE. Returns how many. */
-export function keepValues(ids: usize, values: usize, count: u32, outIds: usize, outValues: usize): u32 {
-  let kept: u32 = 0;
-  for (let i: u32 = 0; i < count; i++) {
-    const id = get<u32>(ids, i);
-    set<u32>(outIds, kept, id);
-    set<f64>(outValues, kept, get<f64>(values, i));
-    kept += u32(id !== NONE);
+/**
+ * Each value's cell: its id times `bins`, plus (value - low) * scale, kept within the bins. An id past `lastId` counts
+ * as that one.
+ */
+export function binValues(
+  ids: usize,
+  values: usize,
+  count: u32,
+  lastId: u32,
+  bins: u32,
+  low: f64,
+  scale: f64,
+  out: usize,
+): void {
+  const lastIds = i32x4.splat(lastId);
+  const sizes = i32x4.splat(bins);
+  const lows = f64x2.splat(low);
+  const scales = f64x2.splat(scale);
+  const zeros = f64x2.splat(0);
+  const tops = f64x2.splat(bins - 1);
+  // Adding 2^52 leaves a small whole number in the low half of the double.
+  const magic = f64x2.splat(4503599627370496);
+  for (let i: u32 = 0; i < count; i += 4) {
+    const front = f64x2.mul(f64x2.sub(v128.load(values + i * 8), lows), scales);
+    const back = f64x2.mul(f64x2.sub(v128.load(values + i * 8, 16), lows), scales);
+    const fronts = f64x2.add(f64x2.pmin(f64x2.pmax(zeros, front), tops), magic);
+    const backs = f64x2.add(f64x2.pmin(f64x2.pmax(zeros, back), tops), magic);
+    const firsts = i32x4.mul(i32x4.min_u(v128.load(ids + i * 4), lastIds), sizes);
+    v128.store(out + i * 4, i32x4.add(firsts, v128.shuffle<u32>(fronts, backs, 0, 2, 4, 6)));
   }
-  return kept;
 }
 
 /** Turns counts into the start of each run. */
@@ -22,13 +42,14 @@ export function runStarts(counts: usize, count: u32): void {
   }
 }
 
-/** Moves each value to the next place of its id's run. */
-export function groupValues(ids: usize, values: usize, count: u32, next: usize, out: usize): void {
+/** Moves each value to the next place of its id's run. An id whose place is 0 has no run. `sparse` says that most have none. */
+export function groupValues(ids: usize, values: usize, count: u32, next: usize, sparse: bool, out: usize): void {
   for (let i: u32 = 0; i < count; i++) {
-    const id = get<u32>(ids, i);
-    const place = get<u32>(next, id);
+    const cursor = next + get<u32>(ids, i) * 4;
+    const place = load<u32>(cursor);
+    if (sparse && place === 0) continue;
     set<f64>(out, place, get<f64>(values, i));
-    set<u32>(next, id, place + 1);
+    store<u32>(cursor, place + u32(place !== 0));
   }
 }
 

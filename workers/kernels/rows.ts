@@ -1,5 +1,5 @@
 // A multi-valued column keeps document d's values at the positions starts[d] .. starts[d + 1].
-import { bitAt, countAtMost, get, set, setBit } from "./shared";
+import { bitAt, countAtMost, get, inStreams, set, setBit } from "./shared";
 
 export function sequence(out: usize, first: u32, count: u32): void {
   let four = i32x4.add(i32x4.splat(first), i32x4(0, 1, 2, 3));
@@ -84,7 +84,8 @@ export function setBits(bits: usize, indexes: usize, first: u32, count: u32): vo
 
 /**
  * Copies the values of the documents in [from, to) whose bit equals `wanted`, run by run, until `capacity` bytes are
- * passed; `out` has room for 64 documents more. `from` is a multiple of 64. Returns the next document, and the bytes in `used`.
+ * passed; `out` has room for 64 documents more. `from` is a multiple of 64.
+ * It goes on from a `turn`, one for each 64 documents, and returns the next, and the bytes in `used`.
  */
 export function copyRuns(
   starts: usize,
@@ -94,13 +95,16 @@ export function copyRuns(
   wanted: bool,
   from: u32,
   to: u32,
+  turn: u32,
   out: usize,
   capacity: u32,
   used: usize,
 ): u32 {
   let at = out;
-  let first = from;
-  for (; first < to && at < out + capacity; first += 64) {
+  const words = (to - from + 63) >> 6;
+  let next = turn;
+  for (; next < words && at < out + capacity; next++) {
+    const first = from + (inStreams(next, words) << 6);
     let word = get<u64>(bits, first >> 6) ^ (wanted ? 0 : u64.MAX_VALUE);
     if (to - first < 64) word &= (u64(1) << u64(to - first)) - 1;
     const entries = starts + first * 4;
@@ -125,7 +129,7 @@ export function copyRuns(
     }
   }
   store<u32>(used, at - out);
-  return first;
+  return next;
 }
 
 /** Keeps the positions whose document, `rows[i] + first`, is in the bitset. Returns how many. */

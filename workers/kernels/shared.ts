@@ -55,3 +55,16 @@ export function pivotBetween(low: u32, high: u32): u32 {
   mixed = (mixed ^ (mixed >> 15)) * 0xc2b2ae35;
   return low + u32((u64(mixed) * u64(high - low)) >> 32);
 }
+
+/**
+ * The rows in each of four streams, as a multiple of `step`. A processor fetches ahead within a page only, so a loop
+ * that takes turns among four stretches of a column waits less for memory than one that reads it in order.
+ */
+export function streamRows(count: u32, step: u32): u32 {
+  return (count >> 2) & ~(step - 1);
+}
+
+/** Which of `count` pieces to take at each turn, to read them in four streams. */
+export function inStreams(turn: u32, count: u32): u32 {
+  return select<u32>((turn & 3) * (count >> 2) + (turn >> 2), turn, turn < (count & ~3));
+}

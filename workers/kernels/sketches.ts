@@ -1,5 +1,5 @@
 // A sketch gives each number of a column a byte that orders as the number does. See src/segment/sketch.ts.
-import { countAtMost, FLOAT32, FLOAT64, get, set } from "./shared";
+import { countAtMost, FLOAT32, FLOAT64, get, inStreams, set } from "./shared";
 
 /** How many of the 255 ascending `bounds` a value has reached. */
 export function sketchCode(bounds: usize, value: f64): u32 {
@@ -38,7 +38,9 @@ export function sketchBits(
   const lefts = i8x16.splat(u8(left));
   const rights = i8x16.splat(u8(right));
   let found: u32 = 0;
-  for (let first: u32 = 0; first < count && found <= capacity; first += 64) {
+  const words = (count + 63) >> 6;
+  for (let turn: u32 = 0; turn < words && found <= capacity; turn++) {
+    const first = inStreams(turn, words) << 6;
     const a = v128.load(codes + first);
     const b = v128.load(codes + first, 16);
     const c = v128.load(codes + first, 32);

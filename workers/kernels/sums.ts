@@ -1,27 +1,30 @@
 // Sums in 64-bit integers, with each bucket's count in the upper bits. See src/collect/metrics/fixed-point.ts.
 import { addCompensated, COUNT, increase, offsetOf, SUM, SUM_ERROR } from "./cells";
-import { get, set } from "./shared";
+import { get, set, streamRows } from "./shared";
 
 function addStored<I, V>(sums: usize, ids: usize, values: usize, row: u32, one: u64): void {
   const at = sums + u32(load<I>(ids + row * sizeof<I>())) * 8;
   store<u64>(at, load<u64>(at) + (u64(load<V>(values + row * sizeof<V>())) + one));
 }
 
-function addAllStored<I, V>(sums: usize, firstId: usize, firstValue: usize, count: u32, one: u64): void {
-  let ids = firstId;
-  let values = firstValue;
-  for (const end = ids + (count & ~7) * sizeof<I>(); ids < end; ids += 8 * sizeof<I>()) {
-    inline.always(addStored<I, V>(sums, ids, values, 0, one));
-    inline.always(addStored<I, V>(sums, ids, values, 1, one));
-    inline.always(addStored<I, V>(sums, ids, values, 2, one));
-    inline.always(addStored<I, V>(sums, ids, values, 3, one));
-    inline.always(addStored<I, V>(sums, ids, values, 4, one));
-    inline.always(addStored<I, V>(sums, ids, values, 5, one));
-    inline.always(addStored<I, V>(sums, ids, values, 6, one));
-    inline.always(addStored<I, V>(sums, ids, values, 7, one));
-    values += 8 * sizeof<V>();
+function addEightStored<I, V>(sums: usize, ids: usize, values: usize, one: u64): void {
+  inline.always(addStored<I, V>(sums, ids, values, 0, one));
+  inline.always(addStored<I, V>(sums, ids, values, 1, one));
+  inline.always(addStored<I, V>(sums, ids, values, 2, one));
+  inline.always(addStored<I, V>(sums, ids, values, 3, one));
+  inline.always(addStored<I, V>(sums, ids, values, 4, one));
+  inline.always(addStored<I, V>(sums, ids, values, 5, one));
+  inline.always(addStored<I, V>(sums, ids, values, 6, one));
+  inline.always(addStored<I, V>(sums, ids, values, 7, one));
+}
+
+function addAllStored<I, V>(sums: usize, ids: usize, values: usize, count: u32, one: u64): void {
+  const part = streamRows(count, 8);
+  for (let first: u32 = 0; first < part; first += 8) {
+    for (let row = first; row < part * 4; row += part)
+      inline.always(addEightStored<I, V>(sums, ids + row * sizeof<I>(), values + row * sizeof<V>(), one));
   }
-  for (let row: u32 = 0; row < (count & 7); row++) addStored<I, V>(sums, ids, values, row, one);
+  for (let row = part * 4; row < count; row++) addStored<I, V>(sums, ids, values, row, one);
 }
 
 function addStoredBy<I>(sums: usize, ids: usize, values: usize, width: i32, count: u32, one: u64): void {
@@ -61,25 +64,33 @@ function addTwo<I>(sums: usize, ids: usize, row: u32, two: v128, coarse: v128, f
   inline.always(addPair<I>(sums, ids, row + 1, v128.shuffle<u64>(high, low, 1, 3)));
 }
 
+function addEight<I>(sums: usize, ids: usize, values: usize, coarse: v128, fine: v128, offset: v128): void {
+  inline.always(addTwo<I>(sums, ids, 0, v128.load(values), coarse, fine, offset));
+  inline.always(addTwo<I>(sums, ids, 2, v128.load(values, 16), coarse, fine, offset));
+  inline.always(addTwo<I>(sums, ids, 4, v128.load(values, 32), coarse, fine, offset));
+  inline.always(addTwo<I>(sums, ids, 6, v128.load(values, 48), coarse, fine, offset));
+}
+
 function addAllDoubles<I>(
   sums: usize,
-  firstId: usize,
-  firstValue: usize,
+  ids: usize,
+  values: usize,
   count: u32,
   coarse: v128,
   fine: v128,
   offset: v128,
 ): void {
-  let ids = firstId;
-  let values = firstValue;
-  for (const end = values + (count & ~7) * 8; values < end; values += 64) {
-    inline.always(addTwo<I>(sums, ids, 0, v128.load(values), coarse, fine, offset));
-    inline.always(addTwo<I>(sums, ids, 2, v128.load(values, 16), coarse, fine, offset));
-    inline.always(addTwo<I>(sums, ids, 4, v128.load(values, 32), coarse, fine, offset));
-    inline.always(addTwo<I>(sums, ids, 6, v128.load(values, 48), coarse, fine, offset));
-    ids += 8 * sizeof<I>();
+  const part = streamRows(count, 8);
+  const idStep = part * sizeof<I>();
+  const step = part * 8;
+  for (let id = ids, at = values, end = values + step; at < end; at += 64) {
+    inline.always(addEight<I>(sums, id, at, coarse, fine, offset));
+    inline.always(addEight<I>(sums, id + idStep, at + step, coarse, fine, offset));
+    inline.always(addEight<I>(sums, id + idStep * 2, at + step * 2, coarse, fine, offset));
+    inline.always(addEight<I>(sums, id + idStep * 3, at + step * 3, coarse, fine, offset));
+    id += 8 * sizeof<I>();
   }
-  for (let row: u32 = 0; row < (count & 7); row++) {
+  for (let row = part * 4; row < count; row++) {
     const two = v128.load64_splat(values + row * 8);
     const high = f64x2.add(two, coarse);
     const low = i64x2.add(f64x2.add(f64x2.sub(two, f64x2.sub(high, coarse)), fine), offset);
@@ -117,10 +128,19 @@ function addUnits(cell: usize, units: i64, unit: f64): void {
   inline.always(addCompensated(cell, f64(units & 0xffffffff) * unit));
 }
 
+/** Whether so few of a sample of words are used that a branch past the others is predictable. */
+function isSparse(sums: usize, count: u32): bool {
+  let used: u32 = 0;
+  for (let i: u32 = 0; i < 64; i++) used += u32(get<u64>(sums, u32((u64(i * 0x9e3779b1) * u64(count)) >> 32)) !== 0);
+  return used < 12;
+}
+
 function drainEach(sums: usize, count: u32, countBit: u32, base: i64, cells: usize, parts: u32, counts: usize): void {
   const stride = popcnt(parts) * 8;
+  const skipsEmpty = isSparse(sums, count);
   for (let id: u32 = 0; id < count; id++) {
     const word = get<u64>(sums, id);
+    if (skipsEmpty && word === 0) continue;
     const amount = i64(word >> countBit);
     const sum = i64(word) - (amount << countBit) + amount * base;
     set<u64>(sums, id, 0);

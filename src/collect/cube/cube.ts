@@ -1,5 +1,5 @@
 import { type Address, wordsFor } from "../../memory/kernels.js";
-import { Batcher, type Sink } from "../../scan/batch.js";
+import type { Batcher, Sink } from "../../scan/batch.js";
 import { columnOf, type Summary, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
 import { EXTREMES, partsFor } from "../metrics/statistics.js";
@@ -11,8 +11,6 @@ import { Packer, SPARE_CELLS } from "./packer.js";
 
 /** Adding to a cell waits for the last addition to it, so a small cube has copies of each, up to this many cells in all. */
 const [COPIES, MAX_COPIED_CELLS] = [8, 2048];
-/** More cells miss the first-level cache, and those misses hold up the columns' own, unless the columns are read ahead. */
-const CACHED_CELLS = 2048;
 const MAX_READ_COUNTS = 4096;
 
 export interface Source {
@@ -64,7 +62,7 @@ export class Cube {
 
   /** Takes in a segment whose cells mean what those of the first did. */
   open(source: Source): CountRange {
-    const { space, copies, needs } = this;
+    const { space, copies } = this;
     const { kernels, blockDocs, work } = space;
     const { idWidth } = this.packer;
     const { visit, grid } = source;
@@ -78,17 +76,11 @@ export class Cube {
       return add;
     });
     if (counts) accumulators.push((ids, _first, count) => kernels.countValues(counts, 4, ids, idWidth, 0, count));
-    const read = [
-      ...grid.dimensions.flatMap((each) => (each.kind === "column" ? each.column : [])),
-      ...needs.metrics.map(({ field }) => columnOf(visit, field.column) as Column),
-    ];
-    const ahead = new Set(this.size > CACHED_CELLS && needs.metrics.length > 0 ? read : []);
 
     return ({ bits, from, to }) => {
       const hits = bits ? kernels.countBits(bits, from, to) : to - from;
       work.documents += hits;
       if (hits === 0) return;
-      for (const { values, width } of ahead) kernels.prefetch(values + from * width, (to - from) * width);
       for (let first = from; first < to; first += blockDocs) {
         const count = Math.min(blockDocs, to - first);
         const ids = cellsOf(hits < to - from ? bits : 0, first, count);
@@ -98,12 +90,12 @@ export class Cube {
   }
 
   /** Sends the cells that have documents to a sink, as the documents of a segment of their own, and frees them. */
-  finish(open: (visit: Visit) => Sink): void {
+  finish(open: (visit: Visit) => Sink, batcher: Batcher): void {
     const { space, size, counts } = this;
     const { documents } = space.work;
     for (const metric of this.metrics) metric.flush();
     const sink = open(this.summarised(this.source));
-    new Batcher(space).feed({ bits: counts && this.nonZero(counts), from: 0, to: size }, sink);
+    batcher.feed({ bits: counts && this.nonZero(counts), from: 0, to: size }, sink);
     space.work.documents = documents;
     space.scratch.dispose();
   }

@@ -1,4 +1,4 @@
-import type { Sink } from "../../scan/batch.js";
+import { Batcher, LONG_BLOCKS, type Sink } from "../../scan/batch.js";
 import type { Visit, Workspace } from "../../scan/workspace.js";
 import type { CountRange } from "../segment-counts.js";
 import type { CollectorSpec } from "../specs.js";
@@ -33,6 +33,7 @@ export class Cubes {
   private readonly space: Workspace;
   private readonly needs: Needs | undefined;
   private readonly openSink: (visit: Visit) => Sink;
+  private batcher: Batcher | undefined;
   private current: { cube: Cube; meaning: string } | undefined;
 
   constructor(space: Workspace, spec: CollectorSpec, openSink: (visit: Visit) => Sink) {
@@ -54,13 +55,15 @@ export class Cubes {
     if (!this.current) {
       if ((grid.isCommon ? prospect.all : prospect.segment) < (grid.size + CUBE_COST) * cubeRows) return undefined;
       const counted = isStored && needs.keys.length === 1;
-      this.current = { cube: new Cube(space.part(), { visit, grid }, { needs, counted }), meaning };
+      this.current = { cube: new Cube(space.part(LONG_BLOCKS), { visit, grid }, { needs, counted }), meaning };
     }
     return this.current.cube.open({ visit, grid });
   }
 
   private finish(): void {
-    this.current?.cube.finish(this.openSink);
+    if (!this.current) return;
+    this.batcher ??= new Batcher(this.space);
+    this.current.cube.finish(this.openSink, this.batcher);
     this.current = undefined;
   }
 }

@@ -1,6 +1,7 @@
 import { sumOf } from "../../memory/arrays.js";
 import type { Address } from "../../memory/kernels.js";
 import type { Visit, Workspace } from "../../scan/workspace.js";
+import { ZONE_VALUES } from "../../segment/layout.js";
 import { pieceKeyReader } from "../keys/interval-keys.js";
 import type { KeyReader } from "../keys/key-reader.js";
 import type { Dimension, Grid } from "./dimensions.js";
@@ -67,13 +68,16 @@ export class Packer {
       return (ids, first, count) => kernels.packDigits(ids, values + first * width, width, count, stride, out);
     }
     let before: Address = 0;
+    let done = 0;
     readers[place] ??= pieceKeyReader(space, dimension.spec);
     const read = readers[place].open(visit, (keys, _rows, count) =>
-      kernels.packDigits(before, keys, 4, count, stride, out),
+      kernels.packDigits(before + done * 2, keys, 4, count, stride, out + done * 2),
     );
+    // Zone by zone, since the reader need not look at the values of one that lies in a single bucket.
     return (ids, first, count) => {
       before = ids;
-      read({ docs: 0, first, parents: 0, count });
+      for (done = 0; done < count; done += ZONE_VALUES)
+        read({ docs: 0, first: first + done, parents: 0, count: Math.min(ZONE_VALUES, count - done) });
     };
   }
 }

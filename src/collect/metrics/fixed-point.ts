@@ -70,12 +70,17 @@ export class FixedPointSums {
     const countBit = 63 - form.countBits;
     this.flush();
     this.options = options;
-    return (ids, values, count) => {
-      if (this.pending + count > window) this.flush();
+    return (firstId, firstValue, total) => {
       scratch.growZeroed(sums, cells.state.count * form.words * 8);
-      if (form.words === 1) kernels.addIntegers(sums.address, ids, idWidth, values, form.width, count, countBit);
-      else kernels.addFixed(sums.address, ids, idWidth, values, count, form.unit, form.lowBits, countBit);
-      this.pending += count;
+      for (let done = 0; done < total; done += window) {
+        const count = Math.min(window, total - done);
+        const ids = firstId + done * idWidth;
+        const values = firstValue + done * (form.words === 1 ? form.width : 8);
+        if (this.pending + count > window) this.flush();
+        if (form.words === 1) kernels.addIntegers(sums.address, ids, idWidth, values, form.width, count, countBit);
+        else kernels.addFixed(sums.address, ids, idWidth, values, count, form.unit, form.lowBits, countBit);
+        this.pending += count;
+      }
     };
   }
 

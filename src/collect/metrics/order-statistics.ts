@@ -3,23 +3,37 @@ import { nextDouble } from "../../mapping/numbers.js";
 import type { Address } from "../../memory/kernels.js";
 import type { Workspace } from "../../scan/workspace.js";
 import type { QuantilesSpec } from "../specs.js";
+import type { ValueGroup } from "./value-groups.js";
 
 const SAMPLE = 512;
+
+function rankOf(percent: number, count: number): number {
+  return (percent / 100) * (count - 1);
+}
+
+/** The ascending ranks that answer a spec for so many values. Undefined if it has to see all of them. */
+export function wantedRanks({ outputs, hdrDigits }: QuantilesSpec): ((count: number) => number[]) | undefined {
+  if (hdrDigits !== undefined || outputs.some(({ of }) => of !== "percentile")) return undefined;
+  return (count) =>
+    outputs.flatMap(({ at }) => [Math.floor(rankOf(at, count)), Math.ceil(rankOf(at, count))]).sort((a, b) => a - b);
+}
 
 /** Order statistics of one bucket's values, which it reorders. Each is found by quickselect, without a full sort. */
 export class OrderStatistics {
   private readonly space: Workspace;
   private readonly values: Address;
   private readonly count: number;
+  private readonly placeOf: ValueGroup["placeOf"];
   /** Ascending places with nothing greater before them than after them. Later searches start between two. */
   private readonly cuts: number[];
   private readonly found: Map<number, number> = new Map();
 
-  constructor(space: Workspace, values: Address, count: number) {
+  constructor(space: Workspace, { values, length, count, placeOf }: ValueGroup) {
+    this.placeOf = placeOf;
     this.space = space;
     this.values = values;
     this.count = count;
-    this.cuts = [0, count];
+    this.cuts = [0, length];
   }
 
   answer({ outputs, hdrDigits }: QuantilesSpec): number[] {
@@ -34,7 +48,7 @@ export class OrderStatistics {
   }
 
   private percentile(percent: number): number {
-    const rank = (percent / 100) * (this.count - 1);
+    const rank = rankOf(percent, this.count);
     const below = this.nth(Math.floor(rank));
     return rank % 1 === 0 ? below : below + (this.nth(Math.ceil(rank)) - below) * (rank % 1);
   }
@@ -52,7 +66,7 @@ export class OrderStatistics {
     return space.temporarily(count * 8, (copy) => {
       space.kernels.copyBytes(copy, this.values, count * 8);
       space.kernels.deviations(copy, count, median);
-      return new OrderStatistics(space, copy, count).percentile(50);
+      return new OrderStatistics(space, { values: copy, length: count, count, placeOf: this.placeOf }).percentile(50);
     });
   }
 
@@ -97,7 +111,8 @@ export class OrderStatistics {
     ];
   }
 
-  private nth(place: number): number {
+  private nth(rank: number): number {
+    const place = this.placeOf(rank);
     const { space, values, cuts } = this;
     const { kernels } = space;
     for (let known = this.found.get(place); ; ) {

@@ -4,10 +4,11 @@ import type { Sink } from "../../scan/batch.js";
 import { NumberReader } from "../../scan/number-reader.js";
 import type { Visit, Workspace } from "../../scan/workspace.js";
 import { type Collector, type Mapping, type Measure, measureEach, metricResult } from "../collector.js";
-import { type PairPage, PairPages } from "../pair-pages.js";
 import type { MetricResult } from "../results.js";
 import type { QuantilesSpec } from "../specs.js";
-import { OrderStatistics } from "./order-statistics.js";
+import { OrderStatistics, wantedRanks } from "./order-statistics.js";
+import { type PairPage, PairPages } from "./pair-pages.js";
+import { groupValues, type MappedPages, type ValueGroup } from "./value-groups.js";
 
 export interface QuantilesState {
   parents: number;
@@ -21,7 +22,9 @@ export class QuantilesCollector implements Collector<QuantilesState> {
   private readonly spec: QuantilesSpec;
   private readonly pairs: PairPages;
   private reader: NumberReader | undefined;
-  private grouped: { values: Address; ends: Uint32Array } | undefined;
+  /** Other collectors' values, which are read where they lie. */
+  private readonly absorbed: MappedPages[] = [];
+  private groupOf: ((id: number) => ValueGroup | undefined) | undefined;
   private readonly outputs: Map<number, number[]> = new Map();
 
   constructor(space: Workspace, spec: QuantilesSpec, state?: QuantilesState) {
@@ -42,29 +45,8 @@ export class QuantilesCollector implements Collector<QuantilesState> {
     );
   }
 
-  absorb(source: QuantilesState, { from, to, map }: Mapping): void {
-    const { space } = this;
-    if (from === to) return;
-    // Pages are only read from here on, so they are shared when no bucket moves.
-    if (from === 0 && to === source.parents && !map) {
-      this.state.pages.push(...source.pages.map((page) => ({ ...page, ids: { ...page.ids, bytes: 0 } })));
-      return;
-    }
-    const ids = space.buffer(4);
-    for (const own of source.pages) {
-      space.eachBlock(own.count, (first, count) => {
-        const page = this.pairs.withRoom(count);
-        space.kernels.mapIds(own.ids.address + first * 4, count, from, to, map, ids);
-        const values = own.values.address + first * 8;
-        page.count += space.kernels.keepValues(
-          ids,
-          values,
-          count,
-          page.ids.address + page.count * 4,
-          page.values.address + page.count * 8,
-        );
-      });
-    }
+  absorb({ pages }: QuantilesState, mapping: Mapping): void {
+    if (mapping.from < mapping.to) this.absorbed.push({ pages, mapping });
   }
 
   weight(): number {
@@ -85,33 +67,23 @@ export class QuantilesCollector implements Collector<QuantilesState> {
   }
 
   private outputsOf(id: number): number[] | undefined {
-    this.grouped ??= this.group();
-    const { values, ends } = this.grouped;
-    const start = id === 0 ? 0 : ends[id - 1];
-    if (!(ends[id] > start)) return undefined;
     let outputs = this.outputs.get(id);
     if (!outputs) {
+      this.groupOf ??= this.group();
+      const group = this.groupOf(id);
+      if (!group) return undefined;
       // Callers go through a block of buckets once for each output.
       if (this.outputs.size >= this.space.blockDocs * 2) this.outputs.clear();
-      const statistics = new OrderStatistics(this.space, values + start * 8, ends[id] - start);
+      const statistics = new OrderStatistics(this.space, group);
       outputs = at(this.spec.place, () => statistics.answer(this.spec));
       this.outputs.set(id, outputs);
     }
     return outputs;
   }
 
-  /** Sorts the values by bucket, with a count of each. */
-  private group(): { values: Address; ends: Uint32Array } {
-    const { space } = this;
+  private group(): (id: number) => ValueGroup | undefined {
     const { parents, pages } = this.state;
-    const next = space.scratch.filled((parents + 1) * 4);
-    for (const { ids, count } of pages) if (count > 0) space.kernels.countIds(next, ids.address, count, 1);
-    space.kernels.runStarts(next, parents + 1);
-    const values = space.scratch.alloc(space.arena.u32[(next >>> 2) + parents] * 8);
-    for (const page of pages) {
-      space.checkCancelled();
-      space.kernels.groupValues(page.ids.address, page.values.address, page.count, next, values);
-    }
-    return { values, ends: space.arena.view(Uint32Array, next, parents) };
+    const own = { pages, mapping: { from: 0, to: parents, map: 0 } };
+    return groupValues(this.space, [own, ...this.absorbed], { buckets: parents, ranksOf: wantedRanks(this.spec) });
   }
 }

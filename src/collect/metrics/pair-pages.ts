@@ -1,7 +1,7 @@
-import { sumOf } from "../memory/arrays.js";
-import type { Address } from "../memory/kernels.js";
-import type { Slab } from "../memory/scratch.js";
-import type { Workspace } from "../scan/workspace.js";
+import { sumOf } from "../../memory/arrays.js";
+import type { Address } from "../../memory/kernels.js";
+import type { Slab } from "../../memory/scratch.js";
+import type { Workspace } from "../../scan/workspace.js";
 
 export interface PairPage {
   ids: Slab;
@@ -35,7 +35,7 @@ export class PairPages {
   }
 
   /** The last page, or a new one if that lacks room for `count` more. */
-  withRoom(count: number): PairPage {
+  private withRoom(count: number): PairPage {
     const { pages } = this;
     const last = pages.at(-1);
     if (last && (last.count + count) * 4 <= last.ids.bytes) return last;

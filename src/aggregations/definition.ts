@@ -134,7 +134,7 @@ export interface OrdinalsUse {
 export interface HitServices {
   /** The name of each segment's index. */
   indexes: readonly string[];
-  settings: { max_result_window?: number; max_inner_result_window?: number };
+  settings: { max_result_window?: number; max_inner_result_window?: number; max_terms_count?: number };
   /** Whether an integer past 2^53 is shown as a bigint, and not as a string. */
   exact: boolean;
   /** The owner of memory that lasts as long as the search. */

@@ -7,8 +7,8 @@ import type { Aggregation, AggregationContext, Container, Resources } from "./de
 import { linkPipelines } from "./pipeline/pipeline.js";
 import { AGGREGATION_TYPES } from "./registry.js";
 
-export const MAX_AGGREGATION_DEPTH = 100;
-export const MAX_AGGREGATIONS = 10_000;
+const MAX_AGGREGATION_DEPTH = 100;
+const MAX_AGGREGATIONS = 10_000;
 
 const SUB_AGGREGATIONS = ["aggs", "aggregations"];
 
@@ -120,7 +120,8 @@ class Parser {
         if (field) checkFielddata(field);
         return field?.space === space ? field : undefined;
       },
-      filter: (query, place) => parseQuery(query, { mappings, now, space, place }),
+      filter: (query, place) =>
+        parseQuery(query, { mappings, now, space, place, maxTerms: resources.hits.settings.max_terms_count }),
       docSet: (filter) => resources.docSet(filter, { space, everywhere }),
       ordinals: (field, use) => resources.ordinals(field, { ...use, everywhere: everywhere || use?.everywhere }),
       children: ({ space: inner = space, docSet } = {}) => {

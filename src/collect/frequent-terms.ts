@@ -48,7 +48,9 @@ export class Shortlist {
     for (let row = 0, at = (this.address >>> 2) + 2; row < count; row++, at += 2) {
       keys[row] = arena.u32[at];
       counts[row] = -arena.u32[at + 1];
-      records?.set([~BigInt(counts[row]), BigInt(keys[row])], row * 3);
+      if (!records) continue;
+      records[row * 3] = BigInt(-1 - counts[row]);
+      records[row * 3 + 1] = BigInt(keys[row]);
     }
     return {
       kind: "buckets",

@@ -1,5 +1,4 @@
 import type { Arenas } from "../memory/arena.js";
-import { sumAll } from "../memory/arrays.js";
 import { type SearchScope, type Work, Workspace } from "../scan/workspace.js";
 import { BucketCollector } from "./bucket-collector.js";
 import type { Share } from "./bucket-table.js";
@@ -67,13 +66,8 @@ export function reduce(job: ReduceJob, { arenas }: { arenas: Arenas }): Reduced 
       stored: top.stored,
       locals,
     });
-    if (
-      spec.kind === "buckets" &&
-      states.length === 0 &&
-      locals.length + sumAll(top.stored.segments) > 0 &&
-      !top.stored.totals &&
-      ranksByCount(spec)
-    )
+    const isOnlyFolded = states.length === 0 && (locals.length > 0 || top.stored.segments.some(Boolean));
+    if (spec.kind === "buckets" && isOnlyFolded && !top.stored.totals && ranksByCount(spec))
       return { result: frequentTerms(space, spec, sourcesOf(spec), share), work };
     const stretch = (part: number): number => Math.floor((parents * part) / share.parts);
     const [from, to] = sharesByKey(top) ? [0, parents] : [stretch(share.part), stretch(share.part + 1)];

@@ -4,6 +4,7 @@ import type { IndexMappings } from "../mapping/index-mappings.js";
 import { mebibytes } from "../memory/budget.js";
 import type { LiveSegment, Runtime } from "../search/searchable.js";
 import type { IndexFolder } from "../store/index-folder.js";
+import { MAX_TIMER_MILLIS } from "../values/duration.js";
 import { Committer } from "./committer.js";
 import { Merger } from "./merger.js";
 import { Publisher } from "./publisher.js";
@@ -222,7 +223,7 @@ export class IndexCore implements Target {
       // A refresh that fails keeps its writes, so the next one tries them again.
       this.refresh().catch(() => this.wrote());
     };
-    this.timer = setTimeout(refresh, Math.min(millis, 2 ** 31 - 1)).unref();
+    this.timer = setTimeout(refresh, Math.min(millis, MAX_TIMER_MILLIS)).unref();
   }
 }
 

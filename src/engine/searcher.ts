@@ -2,22 +2,21 @@ import { lacksMemory, TermwiseError } from "../errors.js";
 import { isWorkerFailure } from "../pool/pool.js";
 import { asTermwiseError } from "../pool/protocol.js";
 import { Execution } from "../search/execution.js";
+import type { SearchedIndex } from "../search/hit-services.js";
 import { Profile } from "../search/profile.js";
 import { parseRequest, type Request } from "../search/request.js";
 import { search } from "../search/search.js";
 import type { Runtime, Searchable } from "../search/searchable.js";
+import { MAX_TIMER_MILLIS } from "../values/duration.js";
 import { Pass, SearchGate } from "./search-gate.js";
 
 /** What a search reads. `ready` may refresh; `acquire` then pins the documents until they are released. */
 export interface Target {
   name: string;
-  settings: { max_result_window?: number; max_inner_result_window?: number };
+  settings: SearchedIndex["settings"];
   ready(): Promise<void> | undefined;
   acquire(): Searchable;
 }
-
-/** The longest delay that a timer takes. */
-const MAX_TIMER_MILLIS = 2 ** 31 - 1;
 
 const watchers: WeakMap<AbortSignal, Set<() => void>> = new WeakMap();
 

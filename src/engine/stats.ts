@@ -29,7 +29,7 @@ export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBy
   const { segments } = snapshot;
   const count = sumOf(segments, ({ liveCount }) => liveCount);
   const maps = snapshot.builtMaps().map(([column, { stored, millis, extended }]): [string, OrdinalsStats] => [
-    column.startsWith(WHOLE_TEXT_PREFIX) ? `${column.slice(1)} (whole text)` : column,
+    column.startsWith(WHOLE_TEXT_PREFIX) ? `${column.slice(WHOLE_TEXT_PREFIX.length)} (whole text)` : column,
     {
       memory_size_in_bytes: stored.bytes,
       build_time_in_millis: Math.round(millis * 100) / 100,

@@ -41,7 +41,7 @@ export interface TermRange {
   high?: Uint8Array;
 }
 
-/** Documents that have been found already, deleted ones among them. A segment without bits has none. */
+/** Documents that have been found already, deleted ones among them. */
 export interface KnownFilter {
   kind: "known";
   bits: Uint32Array;

@@ -75,7 +75,8 @@ const MATCHERS: { [Kind in Filter["kind"]]: (space: Workspace, filter: Extract<F
   known:
     ({ kernels }, { bits }) =>
     ({ index }) =>
-      bits[index] !== 0 && ((from, to, out) => kernels.copyBytes(out, bits[index] + from / 8, wordsFor(to - from) * 8)),
+    (from, to, out) =>
+      kernels.copyBytes(out, bits[index] + from / 8, wordsFor(to - from) * 8),
   numberRange: numberRangeMatcher,
   numberSet: numberSetMatcher,
   termRange: termRangeMatcher,

@@ -101,53 +101,50 @@ async function liveSets(execution: Execution, spaces: readonly string[]): Promis
   return sets;
 }
 
-function newSet(execution: Execution, { filter, space }: SetRequest, live: DocSet): DocSet {
+/** Whether a set needs no pass over the documents. One that is only for the query's hits has to be narrowed to them. */
+function isSettled({ filter, everywhere }: SetRequest): boolean {
+  return filter.kind === "all" || filter.kind === "none" || (filter.kind === "known" && everywhere);
+}
+
+function newSet(execution: Execution, request: SetRequest, live: DocSet): DocSet {
+  const { filter, space } = request;
   if (filter.kind === "all") return live;
-  const { segments } = execution.source;
+  const { segments } = execution.source.survey;
   const set: DocSet = { space, bits: new Uint32Array(segments.length), counts: new Uint32Array(segments.length) };
-  if (filter.kind === "known") {
-    for (const [i, { segment }] of segments.entries()) {
-      const { kernels } = segment.arena;
-      if (filter.bits[i] && live.bits[i]) kernels.andBits(filter.bits[i], live.bits[i], wordsFor(segment.maxDoc));
-      set.counts[i] = filter.bits[i] && kernels.countBits(filter.bits[i], 0, segment.maxDoc);
-    }
-    return { ...set, bits: filter.bits };
-  }
-  for (const [i, { segment }] of filter.kind === "none" ? [] : segments.entries()) {
-    set.bits[i] = execution.scratch(segment.arena).alloc(wordsFor(segment.size(space)) * 8);
+  for (let i = 0; filter.kind !== "none" && i < segments.length; i++) {
+    const { arena } = segments[i];
+    const size = segments[i].size(space);
+    if (filter.kind === "known" && isSettled(request)) {
+      set.bits[i] = filter.bits[i];
+      if (live.bits[i]) arena.kernels.andBits(set.bits[i], live.bits[i], wordsFor(size));
+      set.counts[i] = arena.kernels.countBits(set.bits[i], 0, size);
+    } else set.bits[i] = execution.scratch(arena).alloc(wordsFor(size) * 8);
   }
   return set;
 }
 
 /** Evaluates the query and every filter of a search into bitsets, in one pass over the documents of each space. */
 export async function matchSets(execution: Execution, given: readonly SetRequest[]): Promise<DocSet[]> {
-  if (given.every(({ filter, space }) => filter.kind === "all" && space === ROOT_SPACE))
-    return given.map(() => execution.source.survey.live);
-  const isSettled = ({ filter }: SetRequest): boolean => ["all", "none", "known"].includes(filter.kind);
-  const [work, end] = given.every(isSettled) ? [undefined, undefined] : execution.profile.begin("query");
+  const live = await liveSets(
+    execution,
+    given.map(({ space }) => space),
+  );
+  const liveIn = (space: string): DocSet => live.get(space) as DocSet;
+  if (given.every(isSettled)) return given.map((request) => newSet(execution, request, liveIn(request.space)));
+  const [work, end] = execution.profile.begin("query");
   const shortcuts = new FilterShortcuts(execution);
   const requests = given.map((request) =>
     request.space === ROOT_SPACE ? { ...request, filter: shortcuts.apply(request.filter) } : request,
   );
-  const live = await liveSets(
-    execution,
-    requests.map(({ space }) => space),
-  );
-  const liveIn = (space: string): DocSet => live.get(space) as DocSet;
   const sets = requests.map((request) => newSet(execution, request, liveIn(request.space)));
   const open = [...requests.keys()].filter((i) => !isSettled(requests[i]));
-  if (!work || open.length === 0) {
-    end?.();
-    return sets;
-  }
   const scope = execution.scope({ maps: [], docSets: [] });
   const segmentCount = scope.segments.length;
 
   const matchSpace = async (space: string): Promise<void> => {
     const own = open.filter((i) => requests[i].space === space);
     const targets = own.map((i): MatchTarget => {
-      const narrowed =
-        i > 0 && !requests[i].everywhere && requests[0].filter.kind !== "none" && requests[0].filter.kind !== "known";
+      const narrowed = i > 0 && !requests[i].everywhere && requests[0].filter.kind !== "none";
       const within = space === ROOT_SPACE && narrowed ? sets[0].bits : liveIn(space).bits;
       return { filter: requests[i].filter, bits: sets[i].bits, within };
     });

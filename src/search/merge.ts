@@ -1,7 +1,7 @@
 import { WHOLE } from "../collect/bucket-table.js";
 import { mergeShares, type ReduceJob, reduce, sharesByKey } from "../collect/reduce-task.js";
 import type { Result } from "../collect/results.js";
-import { ranksByCount, type TermKeys } from "../collect/specs.js";
+import type { TermKeys } from "../collect/specs.js";
 import { sumOf } from "../memory/arrays.js";
 import type { StoredMap } from "../segment/global-ordinals.js";
 import { addWork, type Execution } from "./execution.js";
@@ -11,9 +11,6 @@ type Job = Omit<ReduceJob, "share">;
 
 /** Work done bucket by bucket in TypeScript weighs this much more than a kernel's. */
 const SCRIPT_WEIGHT = 16;
-
-/** Ranking this many terms by their totals takes the main thread about a millisecond. */
-const MAX_SHORTLIST = 2048;
 
 /** About how many cells the merge has to go through. */
 function weightOf({ top: { spec, parents, stored }, scope }: Job, found: number): number {
@@ -39,9 +36,9 @@ export async function mergePartials(
   const { heap, pool, tuning } = execution.runtime;
   if (execution.shouldPause) await execution.pause();
   const [phase, end] = execution.profile.begin("merge", [place]);
-  const { spec, parents, stored } = job.top;
-  if (spec.kind === "buckets" && stored.totals && ranksByCount(spec) && spec.selection.limit <= MAX_SHORTLIST) {
-    const rows = topOfTotals(execution, spec, stored.totals);
+  const { spec, parents } = job.top;
+  const rows = topOfTotals(execution, job.top);
+  if (rows) {
     phase.strategy = "main thread";
     end();
     return rows;

@@ -86,7 +86,7 @@ export class RoundPlanner {
     const { plan } = aggregation;
     if (plan.kind === "buckets") return this.planBuckets(aggregation, plan, standing);
     const { parents, rows } = standing;
-    const spec = this.sparingCount(plan.spec({ parents, rows }), standing, aggregation.space);
+    const spec = this.sparingCount(plan.spec({ parents, rows }), standing);
     if (spec.kind === "moments" || spec.kind === "weighted") return { spec, values: rows, bytes: parents * 24 };
     if (spec.kind === "links") return { spec, values: rows, bytes: 0 };
     if (spec.kind === "hits")
@@ -97,12 +97,10 @@ export class RoundPlanner {
   }
 
   /** A mean need not count its values where its parent counts the same documents. */
-  private sparingCount(spec: MetricSpec, { final }: Standing, space?: string): MetricSpec | MeanSpec {
+  private sparingCount(spec: MetricSpec, { final }: Standing): MetricSpec | MeanSpec {
     const { survey } = this.options;
     if (spec.kind !== "moments" || String(spec.outputs) !== "avg" || final || survey.weighted) return spec;
-    return survey.column(spec.field.column, space).stats.isFull
-      ? { ...spec, outputs: ["sum"], perDocument: true }
-      : spec;
+    return survey.column(spec.field.column).stats.isFull ? { ...spec, outputs: ["sum"], perDocument: true } : spec;
   }
 
   private planBuckets(aggregation: Aggregation, plan: BucketPlan, standing: Standing): Planned {

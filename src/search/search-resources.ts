@@ -103,9 +103,7 @@ export class SearchResources implements Resources {
     const maps = await Promise.all(
       this.mapRequests.map(async (request) => this.filtered(await this.mapFor(request), request)),
     );
-    this.maps = maps.map((stored, i) =>
-      execution.source.survey.ordinals(stored, this.mapRequests[i].field.space, execution.runtime.heap.arenas),
-    );
+    this.maps = maps.map((stored) => execution.source.survey.ordinals(stored, execution.runtime.heap.arenas));
     return execution.scope({ maps, docSets: this.sets });
   }
 
@@ -119,8 +117,8 @@ export class SearchResources implements Resources {
   private async mapFor(request: MapRequest): Promise<StoredMap> {
     const { execution } = this;
     const { survey } = execution.source;
-    const { column, name, space } = request.field;
-    const { trivialMap } = survey.column(column, space);
+    const { column, name } = request.field;
+    const { trivialMap } = survey.column(column);
     if (trivialMap) return trivialMap;
     const [phase, end] = execution.profile.begin("ordinals", [name]);
     const hitsOnly = this.prefersHits(request);

@@ -27,7 +27,7 @@ export async function search(
       : parseQuery(request[place], {
           mappings: source.mappings,
           now,
-          maxTerms: (index.settings as { max_terms_count?: number }).max_terms_count,
+          maxTerms: index.settings.max_terms_count,
           space: ROOT_SPACE,
           place,
           innerHits: services.inner,

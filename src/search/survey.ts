@@ -51,19 +51,20 @@ export class Survey {
     this.arena = segments.every(({ arena }) => arena === segments[0].arena) ? segments[0]?.arena : undefined;
   }
 
+  /** `space` matters only where no segment has the column. */
   column(name: string, space: string = ROOT_SPACE): ColumnSurvey {
     const known = this.columns.get(name);
     if (known) return known;
     const { segments } = this;
-    const column = { stats: columnStats(segments, name, space), trivialMap: trivialMap(name, segments) };
-    // Every unmapped field has the same empty name, in any space.
-    if (column.stats.valueCount > 0) this.columns.set(name, column);
+    const held = segments.find(({ columns }) => columns.has(name))?.columns.get(name);
+    const column = { stats: columnStats(segments, name, held?.space ?? space), trivialMap: trivialMap(name, segments) };
+    if (held) this.columns.set(name, column);
     return column;
   }
 
-  ordinals(stored: StoredMap, space: string, arenas: Arenas): GlobalOrdinals {
+  ordinals(stored: StoredMap, arenas: Arenas): GlobalOrdinals {
     if (stored.ofHits) return new GlobalOrdinals(stored, this.segments, arenas);
-    const column = this.column(stored.column, space);
+    const column = this.column(stored.column);
     if (column.ordinals?.stored !== stored) column.ordinals = new GlobalOrdinals(stored, this.segments, arenas);
     return column.ordinals;
   }

@@ -89,6 +89,14 @@ export function viewPart({ size, deltas, deltaWords }: StoredPart, { arena }: Se
   return { size, deltas: deltas ? new MonotonicInts(size, arena.view(Uint32Array, deltas, deltaWords)) : null };
 }
 
+/** For each global ordinal, a segment that holds its term. */
+export function holdersOf({ valueCount, holders }: StoredMap, arenas: Arenas): PackedInts {
+  const words = holders.address
+    ? arenaOf(arenas, holders.arena).view(Uint32Array, holders.address, Math.ceil((valueCount * holders.bits) / 32))
+    : new Uint32Array(0);
+  return new PackedInts(valueCount, holders.bits, words);
+}
+
 /** Translates between a column's terms and their global ordinals. */
 export class GlobalOrdinals {
   readonly stored: StoredMap;
@@ -97,14 +105,10 @@ export class GlobalOrdinals {
   private readonly cursors: TermCursor[] = [];
 
   constructor(stored: StoredMap, segments: readonly Segment[], arenas: Arenas) {
-    const { valueCount, holders } = stored;
-    const words = holders.address
-      ? arenaOf(arenas, holders.arena).view(Uint32Array, holders.address, Math.ceil((valueCount * holders.bits) / 32))
-      : new Uint32Array(0);
     const parts = stored.parts.map((part, index) => viewPart(part, segments[index]));
     this.stored = stored;
     this.segments = segments;
-    this.map = new OrdinalMap(parts, new PackedInts(valueCount, holders.bits, words));
+    this.map = new OrdinalMap(parts, holdersOf(stored, arenas));
   }
 
   /** The term, valid until the next call. */

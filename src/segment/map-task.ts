@@ -2,9 +2,8 @@ import type { Arenas } from "../memory/arena.js";
 import { sumOf } from "../memory/arrays.js";
 import { type Earlier, extendMap } from "../ordinals/extend-map.js";
 import { OrdinalMap } from "../ordinals/ordinal-map.js";
-import { PackedInts } from "../ordinals/packed-ints.js";
 import { eachBit, eachOrd } from "./each-ord.js";
-import { cursorOver, type StoredMap, storeMap, viewPart } from "./global-ordinals.js";
+import { cursorOver, holdersOf, type StoredMap, storeMap, viewPart } from "./global-ordinals.js";
 import { countOnes, viewBits } from "./live-docs.js";
 import { openSegment, type Segment, type SegmentRef } from "./segment.js";
 
@@ -47,17 +46,14 @@ function worthExtending(
 ): Earlier | undefined {
   if (!earlier) return undefined;
   const { stored, places } = earlier;
-  const { holders, valueCount } = stored;
+  const { holders } = stored;
   const keptTerms = sumOf(places, (place) => stored.parts[place]?.size ?? 0);
   const addedTerms = sumOf(segments, ({ columns }) => columns.get(column)?.dictionary.size ?? 0) - keptTerms;
-  const arena = arenas.get(holders.arena);
-  if (addedTerms * SEEK_COST > keptTerms || (holders.address && !arena)) return undefined;
-  const wordCount = Math.ceil((valueCount * holders.bits) / 32);
-  const words = arena?.view(Uint32Array, holders.address, wordCount) ?? new Uint32Array(0);
+  if (addedTerms * SEEK_COST > keptTerms || (holders.address && !arenas.has(holders.arena))) return undefined;
   const parts = stored.parts.map((part, place) =>
     places.includes(place) ? viewPart(part, segments[places.indexOf(place)]) : { size: 0, deltas: null },
   );
-  return { map: new OrdinalMap(parts, new PackedInts(valueCount, holders.bits, words)), places };
+  return { map: new OrdinalMap(parts, holdersOf(stored, arenas)), places };
 }
 
 /** Builds a column's OrdinalMap. Returns it with how it was built and how long that took. */

@@ -120,8 +120,8 @@ const opened: WeakMap<Arena, Map<number, Segment>> = new WeakMap();
 /** A segment as this thread sees it. Its header is parsed once. */
 export function openSegment(ref: SegmentRef, arenas: Arenas): Segment {
   const arena = arenaOf(arenas, ref.arena);
-  const known = opened.get(arena) ?? new Map<number, Segment>();
-  opened.set(arena, known);
+  if (!opened.has(arena)) opened.set(arena, new Map());
+  const known = opened.get(arena) as Map<number, Segment>;
   let segment = known.get(ref.id);
   if (!segment) {
     // Nothing tells a worker that a segment is gone, so it forgets them all now and then.

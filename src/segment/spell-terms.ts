@@ -1,8 +1,10 @@
 import type { Arena, Arenas } from "../memory/arena.js";
-import { grown } from "../memory/arrays.js";
-import { PADDING, Scratch } from "../memory/scratch.js";
-import { GlobalOrdinals, type StoredMap } from "./global-ordinals.js";
-import { type Column, openSegment, type SegmentRef } from "./segment.js";
+import { concatenated } from "../memory/arrays.js";
+import type { Address } from "../memory/kernels.js";
+import { emptySlab, Scratch, type Slab } from "../memory/scratch.js";
+import type { PackedInts } from "../ordinals/packed-ints.js";
+import { holdersOf, type StoredMap, type StoredPart } from "./global-ordinals.js";
+import { type Column, openSegment, type Segment, type SegmentRef } from "./segment.js";
 
 export interface SpellJob {
   map: StoredMap;
@@ -20,75 +22,97 @@ export interface Spelt {
 
 const BATCH = 512;
 
-/** Looks up the terms of many global ordinals, a batch of one segment's at a time. */
-export function spellTerms(
-  { map, segments: refs, globalOrds, owner }: SpellJob,
-  { arenas }: { arenas: Arenas },
-): Spelt {
-  const segments = refs.map((ref) => openSegment(ref, arenas));
-  const { holders } = new GlobalOrdinals(map, segments, arenas).map;
-  const spelt: Spelt = {
-    bytes: new Uint8Array(globalOrds.length * 16),
-    starts: new Uint32Array(globalOrds.length),
-    ends: new Uint32Array(globalOrds.length),
-  };
-  const scratches = new Map<
-    Arena,
-    { scratch: Scratch; ords: number; ends: number; text: { address: number; bytes: number } }
-  >();
-  const batches = segments.map((): number[] => []);
-  let length = 0;
+/** The rows of `globalOrds`, grouped by a segment that holds the term, and where each segment's rows end. */
+function byHolder(
+  holders: PackedInts,
+  globalOrds: Uint32Array,
+  segments: number,
+): { rows: Uint32Array; ends: Uint32Array } {
+  const own = new Uint32Array(globalOrds.length);
+  const rows = new Uint32Array(globalOrds.length);
+  const ends = new Uint32Array(segments + 1);
+  for (let row = 0; row < own.length; row++) own[row] = holders.get(globalOrds[row]);
+  for (let row = 0; row < own.length; row++) ends[own[row] + 1]++;
+  for (let index = 1; index < segments; index++) ends[index] += ends[index - 1];
+  for (let row = 0; row < own.length; row++) rows[ends[own[row]]++] = row;
+  return { rows, ends };
+}
 
-  const flush = (index: number): void => {
-    const rows = batches[index].splice(0);
-    const { arena, columns } = segments[index];
-    const { kernels, u32 } = arena;
-    const { blocks, bytes, maxBlockBytes } = (columns.get(map.column) as Column).dictionary;
-    const { deltas, size, subset } = map.parts[index];
-    if (!scratches.has(arena)) {
-      const scratch = new Scratch(arena, owner);
-      scratches.set(arena, {
-        scratch,
-        ords: scratch.alloc(BATCH * 4),
-        ends: scratch.alloc(BATCH * 4),
-        text: { address: 0, bytes: 0 },
-      });
-    }
-    const { scratch, ords, ends, text } = scratches.get(arena) as NonNullable<ReturnType<typeof scratches.get>>;
-    scratch.grow(text, maxBlockBytes + PADDING + BATCH * 16);
-    for (let i = 0; i < rows.length; i++) u32[(ends >>> 2) + i] = globalOrds[rows[i]];
-    kernels.segmentOrds(deltas, size, ends, rows.length, ords);
-    if (subset) kernels.readOrds(subset, 4, ords, 0, rows.length, 0, ords);
-    for (let done = 0; done < rows.length; ) {
-      const count = kernels.spellTerms(
-        blocks,
-        bytes,
-        ords + done * 4,
-        rows.length - done,
-        text.address,
-        text.bytes,
-        maxBlockBytes,
-        ends,
-      );
-      const total = u32[(ends >>> 2) + count - 1];
-      spelt.bytes = grown(spelt.bytes, length + total);
-      spelt.bytes.set(arena.view(Uint8Array, text.address, total), length);
-      for (let i = 0; i < count; i++, done++) {
-        spelt.starts[rows[done]] = length + (i === 0 ? 0 : u32[(ends >>> 2) + i - 1]);
-        spelt.ends[rows[done]] = length + u32[(ends >>> 2) + i];
-      }
-      length += total;
-    }
-  };
+/** Spells terms of one arena's segments into its scratch, one after another. */
+class Speller {
+  readonly scratch: Scratch;
+  private readonly job: SpellJob;
+  private readonly spelt: Spelt;
+  private readonly ords: Address;
+  private readonly ends: Address;
+  private readonly text: Slab = emptySlab();
+  /** Where its text goes among all, and how long it is. */
+  private readonly first: number;
+  private length: number = 0;
 
-  try {
-    for (let row = 0; row < globalOrds.length; row++) {
-      const holder = holders.get(globalOrds[row]);
-      if (batches[holder].push(row) === BATCH) flush(holder);
-    }
-    for (const [index, rows] of batches.entries()) if (rows.length > 0) flush(index);
-  } finally {
-    for (const { scratch } of scratches.values()) scratch.dispose();
+  constructor(arena: Arena, job: SpellJob, spelt: Spelt) {
+    this.scratch = new Scratch(arena, job.owner);
+    this.job = job;
+    this.spelt = spelt;
+    this.ords = this.scratch.alloc(BATCH * 4);
+    this.ends = this.scratch.alloc(BATCH * 4);
+    this.first = spelt.bytes.length;
   }
-  return { ...spelt, bytes: spelt.bytes.slice(0, length) };
+
+  /** Takes up to a batch of rows, rows[from .. to], whose terms one segment holds. */
+  add(segment: Segment, { deltas, size, subset }: StoredPart, rows: Uint32Array, from: number, to: number): void {
+    const { scratch, job, spelt, ords, ends, text, first } = this;
+    const { kernels, u32 } = scratch.arena;
+    const { blocks, bytes, maxBlockBytes } = (segment.columns.get(job.map.column) as Column).dictionary;
+    for (let i = from; i < to; i++) u32[(ends >>> 2) + i - from] = job.globalOrds[rows[i]];
+    kernels.segmentOrds(deltas, size, ends, to - from, ords);
+    if (subset) kernels.readOrds(subset, 4, ords, 0, to - from, 0, ords);
+    for (let next = from; next < to; ) {
+      const { length } = this;
+      scratch.grow(text, length + maxBlockBytes + BATCH * 16);
+      const room = text.bytes - length;
+      const own = ords + (next - from) * 4;
+      const count = kernels.spellTerms(blocks, bytes, own, to - next, text.address + length, room, maxBlockBytes, ends);
+      for (let i = 0; i < count; i++, next++) {
+        spelt.starts[rows[next]] = first + this.length;
+        this.length = length + u32[(ends >>> 2) + i];
+        spelt.ends[rows[next]] = first + this.length;
+      }
+    }
+  }
+
+  finish(): void {
+    const { scratch, spelt, text } = this;
+    const own = scratch.arena.read(Uint8Array, text.address, this.length);
+    spelt.bytes = this.first === 0 ? own : concatenated([spelt.bytes, own]);
+  }
+}
+
+/** Looks up the terms of many global ordinals, a batch of one segment's at a time. */
+export function spellTerms(job: SpellJob, { arenas }: { arenas: Arenas }): Spelt {
+  const { map, segments, globalOrds } = job;
+  const { rows, ends } = byHolder(holdersOf(map, arenas), globalOrds, segments.length);
+  const spelt = { bytes: new Uint8Array(0), starts: new Uint32Array(rows.length), ends: new Uint32Array(rows.length) };
+  for (const arena of arenas.values()) {
+    let speller: Speller | undefined;
+    try {
+      for (let index = 0; index < segments.length; index++) {
+        if (segments[index].arena !== arena.id) continue;
+        for (let from = index === 0 ? 0 : ends[index - 1]; from < ends[index]; from += BATCH) {
+          speller ??= new Speller(arena, job, spelt);
+          speller.add(
+            openSegment(segments[index], arenas),
+            map.parts[index],
+            rows,
+            from,
+            Math.min(ends[index], from + BATCH),
+          );
+        }
+      }
+      speller?.finish();
+    } finally {
+      speller?.scratch.dispose();
+    }
+  }
+  return spelt;
 }

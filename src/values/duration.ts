@@ -30,3 +30,6 @@ export function parseDuration(text: string): number {
   // Adding 0 turns -0 into 0.
   return millis + 0;
 }
+
+/** The longest delay that a timer takes. */
+export const MAX_TIMER_MILLIS: number = 2 ** 31 - 1;

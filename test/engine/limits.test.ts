@@ -7,9 +7,9 @@ import { counts, holdTasks, newEngine, newFolder, refusal, times, total, usedByt
 
 const DOCS = 40_000;
 
-/** Two segments of documents with eight terms each, among 20,000. */
+/** Two segments of documents with eight terms each, among 20,000. Nothing is derived, so memory moves only with searches. */
 async function tagged(options: EngineOptions) {
-  const index = await newEngine(options).createIndex("a");
+  const index = await newEngine({ ...options, tuning: { deriveAfter: Infinity, ...options.tuning } }).createIndex("a");
   for (const half of [0, 1]) {
     const terms = (doc: number) => times(8, (i) => `t${(doc * (2 * i + 7) + i * 2503 + half) % 20_000}`);
     await index.add(times(DOCS / 2, (doc) => ({ k: terms(doc), g: doc % 10 })));

@@ -3,6 +3,7 @@ import { Searcher } from "../../src/engine/searcher.js";
 import { Engine } from "../../src/index.js";
 import { findDocument } from "../../src/search/find-document.js";
 import { EXACT_INTEGERS, TYPED_KEYS } from "../../src/search/request.js";
+import { Survey } from "../../src/search/survey.js";
 import { idsOf, indexMaker } from "./setup.js";
 
 const make = indexMaker();
@@ -245,7 +246,12 @@ test("a search of several indexes names each hit's, and generates ids within it"
     name: "",
     settings: {},
     ready: () => undefined,
-    acquire: () => Object.assign(Object.create(snapshot), { segments, release: () => snapshot.release() }),
+    acquire: () =>
+      Object.assign(Object.create(snapshot), {
+        segments,
+        survey: new Survey(segments),
+        release: () => snapshot.release(),
+      }),
   };
   const { hits } = await new Searcher(index.core.runtime).search(target, { sort: "n" }, undefined);
   expect(hits).toMatchObject({

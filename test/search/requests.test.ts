@@ -96,3 +96,18 @@ test("a dashboard's empty options are accepted, and refused once they ask for so
   await expect(index.search({ version: true })).rejects.toThrow(/version.*no versions/);
   await engine.close();
 });
+
+test("max_terms_count holds wherever a request has a query", async () => {
+  const own = new Engine({ threads: 0 });
+  const mappings = { properties: { parts: { type: "nested", properties: { n: { type: "long" } } } } };
+  const capped = await own.createIndex("capped", { mappings, settings: { max_terms_count: 2 } });
+  await capped.add([{ n: 1, parts: [{ n: 1 }] }]);
+  const three = (field) => ({ terms: { [field]: [1, 2, 3] } });
+  for (const request of [
+    { query: three("n") },
+    { aggs: { a: { filter: three("n") } } },
+    { sort: { "parts.n": { nested: { path: "parts", filter: three("parts.n") } } } },
+  ])
+    await expect(capped.search(request)).rejects.toThrow("max_terms_count of 2");
+  await own.close();
+});

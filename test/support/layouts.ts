@@ -24,7 +24,7 @@ export const FIXED_LAYOUTS: Layout[] = [
     name: "hashed",
     threads: 0,
     shares: [0, 2, 9, 0.03, 4, 0],
-    tuning: { table: "hashed", blockDocs: 7, saveHits: true, storedCounts: false, byParent: true },
+    tuning: { table: "hashed", blockDocs: 7, saveHits: true, storedCounts: false, byParent: true, fewRows: false },
   },
   {
     name: "dense",
@@ -45,6 +45,13 @@ export const FIXED_LAYOUTS: Layout[] = [
     tuning: { deriveValues: 0, deriveAfter: 1, cubeRows: 0, blockDocs: 13 },
     rewritten: true,
     reopened: true,
+  },
+  {
+    name: "derived in many arenas",
+    threads: 0,
+    shares: [2, 3, 1],
+    tuning: { deriveValues: 0, deriveAfter: 1, arenaSegmentBytes: 1, rangeDocs: 64, blockDocs: 5 },
+    rewritten: true,
   },
   { name: "rewritten and merged", threads: 0, shares: [2, 1, 4, 1], tuning: {}, rewritten: true, mergedTo: 2 },
 ];
@@ -68,6 +75,7 @@ const randomLayout = fc.record({
     foldRows: sometimes(pick([0]), 1),
     saveHits: sometimes(fc.boolean(), 1),
     storedCounts: sometimes(pick([false])),
+    fewRows: sometimes(pick([false])),
     multiValued: sometimes(pick([true])),
   }),
 });

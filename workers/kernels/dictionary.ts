@@ -143,6 +143,12 @@ function spellTerm(blocks: usize, bytes: usize, ord: u32, out: usize): u32 {
   let length: u32 = 0;
   for (let i: u32 = 0; i <= (ord & 15); i++) {
     const lengths = u32(load<u8>(at));
+    if (lengths < 0xf0 && (lengths & 15) !== 15) {
+      v128.store(out + (lengths >> 4), v128.load(at, 1));
+      at += (lengths & 15) + 1;
+      length = (lengths >> 4) + (lengths & 15);
+      continue;
+    }
     const shared = inline.always(readLength(at + 1, lengths >> 4));
     const suffix = inline.always(readLength(usize(shared >> 32), lengths & 15));
     at = usize(suffix >> 32);
@@ -167,13 +173,15 @@ export function spellTerms(
   // Reading ahead, with no branch in between, lets the cache misses overlap.
   let touched: u32 = 0;
   for (let i: u32 = 0; i < count; i++) {
-    const block = bytes + get<u32>(blocks, get<u32>(ords, i) >> 4);
-    touched += u32(load<u8>(block)) + u32(load<u8>(block, 64));
+    const ord = get<u32>(ords, i);
+    const start = get<u32>(blocks, ord >> 4);
+    const near = bytes + start + (((get<u32>(blocks, (ord >> 4) + 1) - start) * ((ord & 15) + 1)) >> 4);
+    touched += u32(load<u8>(bytes + start)) + u32(load<u8>(near)) + u32(load<u8>(max(near - 64, bytes + start)));
   }
   set<u32>(ends, count, touched);
   let done: u32 = 0;
   for (let end: u32 = 0; done < count && end + reserve <= room; done++) {
-    end += spellTerm(blocks, bytes, get<u32>(ords, done), out + end);
+    end += inline.always(spellTerm(blocks, bytes, get<u32>(ords, done), out + end));
     set<u32>(ends, done, end);
   }
   return done;

@@ -1,7 +1,7 @@
 // Levels of terms over a few documents of any segments. See src/search/shortcuts/few-rows.ts.
 // A place is two words: a segment and a document. A row is the number of a place.
 import { listBits } from "./bitsets";
-import { globalOrd, segmentOrd } from "./ordinals";
+import { globalOrd, segmentOrds } from "./ordinals";
 import { postingsOf } from "./postings";
 import { bitAt, get, getUnsigned, set } from "./shared";
 
@@ -32,7 +32,7 @@ export function placesOfSet(bits: usize, counts: usize, segments: u32, docs: usi
   }
 }
 
-/** Lists the places in a set that have each of some global ordinals, from the segments' postings. */
+/** Lists the places in a set that have each of some global ordinals, from the segments' postings. `ords` has room for as many. */
 export function placesOfTerms(
   table: usize,
   postings: usize,
@@ -41,6 +41,7 @@ export function placesOfTerms(
   segments: u32,
   globals: usize,
   globalCount: u32,
+  ords: usize,
   next: usize,
   out: usize,
 ): void {
@@ -50,8 +51,10 @@ export function placesOfTerms(
     const own = get<usize>(bits, segment);
     const termCounts = load<usize>(entry, COUNTS);
     const countWidth = load<u32>(entry, COUNT_WIDTH);
-    for (let i: u32 = 0; size > 0 && get<u32>(counts, segment) > 0 && i < globalCount; i++) {
-      const ord = segmentOrd(load<usize>(entry, DELTAS), size, get<u32>(globals, i));
+    if (size === 0 || get<u32>(counts, segment) === 0) continue;
+    segmentOrds(load<usize>(entry, DELTAS), size, globals, globalCount, ords);
+    for (let i: u32 = 0; i < globalCount; i++) {
+      const ord = get<i32>(ords, i);
       if (ord < 0) continue;
       let at = postingsOf(get<usize>(postings, segment), size, termCounts, countWidth, ord);
       for (const end = at + getUnsigned(termCounts, countWidth, ord) * 4; at < end; at += 4) {

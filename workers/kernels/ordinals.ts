@@ -57,30 +57,38 @@ export function openGap(ords: usize, count: u32, gap: u32): void {
   }
 }
 
-/** Terms are mostly spread evenly, so this many guesses by proportion come close, in few cache lines. Then it halves. */
-const GUESSES: u32 = 6;
+/** Moves on by `half` blocks, if the block there does not start after `global`. */
+function blockStep(deltas: usize, block: u32, half: u32, global: u32): u32 {
+  const probe = block + half;
+  return select<u32>(probe, block, (probe << 6) + load<u32>(deltas + probe * 8) <= global);
+}
+
+/** The last ordinal of a block whose global one is not after `global`, or else its first. */
+function searchBlock(deltas: usize, size: u32, block: u32, global: u32): u32 {
+  const place = load<u32>(deltas + block * 8, 4);
+  const bits = place & 63;
+  const data = deltas + (place >> 6) * 8;
+  const mask = (u64(1) << u64(bits)) - 1;
+  const last = min<u32>(63, size - 1 - (block << 6));
+  const first = (block << 6) + load<u32>(deltas + block * 8);
+  const wanted = max(global, first) - first;
+  let found: u32 = 0;
+  for (let half: u32 = 32; half > 0; half >>= 1) {
+    const probe = min(found + half, last);
+    const bit = probe * bits;
+    found = select<u32>(probe, found, probe + u32((load<u64>(data + (bit >> 3)) >> u64(bit & 7)) & mask) <= wanted);
+  }
+  return (block << 6) + found;
+}
 
 /** The first segment ordinal whose global one is at least `global`. */
 export function ceilOrd(deltas: usize, size: u32, global: u32): u32 {
   if (deltas === 0) return min(size, global);
-  let below: u32 = 0;
-  let above = size - 1;
-  let belowGlobal = globalOrd(deltas, below);
-  let aboveGlobal = globalOrd(deltas, above);
-  if (global <= belowGlobal || global > aboveGlobal) return global <= belowGlobal ? 0 : size;
-  for (let step: u32 = 0; above - below > 1 && aboveGlobal !== global; step++) {
-    const share = step < GUESSES ? f64(global - belowGlobal) / f64(aboveGlobal - belowGlobal) : 0.5;
-    const probe = min(max(below + u32(nearest(share * f64(above - below))), below + 1), above - 1);
-    const found = inline.always(globalOrd(deltas, probe));
-    if (found < global) {
-      below = probe;
-      belowGlobal = found;
-    } else {
-      above = probe;
-      aboveGlobal = found;
-    }
-  }
-  return above;
+  let block: u32 = 0;
+  for (let rest = (size + 63) >> 6; rest > 1; rest -= rest >> 1)
+    block = inline.always(blockStep(deltas, block, rest >> 1, global));
+  const ord = searchBlock(deltas, size, block, global);
+  return ord + u32(globalOrd(deltas, ord) < global);
 }
 
 /** A segment's ordinal for a global one, or -1. */
@@ -89,32 +97,28 @@ export function segmentOrd(deltas: usize, size: u32, global: u32): i32 {
   return ord < size && (deltas ? globalOrd(deltas, ord) : ord) === global ? i32(ord) : -1;
 }
 
-/**
- * Turns global ordinals that the segment has into its own, in `out`. Each is guessed by proportion and corrected, all in
- * step, so that their cache misses overlap; the last few places are then walked.
- */
+/** As `segmentOrd`, for many. Their searches go in step, so that their cache misses overlap. */
 export function segmentOrds(deltas: usize, size: u32, globals: usize, count: u32, out: usize): void {
-  memory.copy(out, globals, count * 4);
-  if (deltas === 0) return;
-  const last = f64(size - 1);
-  const density = f64(size) / f64(globalOrd(deltas, size - 1) + 1);
-  for (let i: u32 = 0; i < count; i++) set<u32>(out, i, u32(min(f64(get<u32>(globals, i)) * density, last)));
-  for (let round: u32 = 0; round < 3; round++) {
-    for (let i: u32 = 0; i < count; i++) {
-      const ord = get<u32>(out, i);
-      const error = f64(get<u32>(globals, i)) - f64(inline.always(globalOrd(deltas, ord)));
-      set<u32>(out, i, u32(max(0, min(nearest(f64(ord) + error * density), last))));
-    }
+  if (deltas === 0) {
+    for (let i: u32 = 0; i < count; i++) set<u32>(out, i, get<u32>(globals, i) | -u32(get<u32>(globals, i) >= size));
+    return;
   }
-  for (let i: u32 = 0; i < count; i++) {
-    const global = get<u32>(globals, i);
-    let ord = get<u32>(out, i);
-    let found = globalOrd(deltas, ord);
-    for (let step: u32 = 0; found !== global && step < 12; step++) {
-      ord += found < global ? 1 : -1;
-      found = inline.always(globalOrd(deltas, ord));
-    }
-    set<u32>(out, i, found === global ? ord : ceilOrd(deltas, size, global));
+  const end = count * 4;
+  for (let at: u32 = 0; at < end; at += 4) store<u32>(out + at, 0);
+  for (let rest = (size + 63) >> 6; rest > 1; rest -= rest >> 1) {
+    for (let at: u32 = 0; at < end; at += 4)
+      store<u32>(out + at, inline.always(blockStep(deltas, load<u32>(out + at), rest >> 1, load<u32>(globals + at))));
+  }
+  let touched: u32 = 0;
+  for (let at: u32 = 0; at < end; at += 4) {
+    const place = load<u32>(deltas + load<u32>(out + at) * 8, 4);
+    const data = deltas + (place >> 6) * 8;
+    touched += load<u32>(data) + load<u32>(data + (place & 63) * 8);
+  }
+  store<u32>(out + end, touched);
+  for (let at: u32 = 0; at < end; at += 4) {
+    const ord = inline.always(searchBlock(deltas, size, load<u32>(out + at), load<u32>(globals + at)));
+    store<u32>(out + at, ord | -u32(inline.always(globalOrd(deltas, ord)) !== load<u32>(globals + at)));
   }
 }
 

@@ -1,4 +1,4 @@
-import { get, pivotBetween, set } from "./shared";
+import { get, inStreams, pivotBetween, set } from "./shared";
 
 /**
  * Each value's cell: its id times `bins`, plus (value - low) * scale, kept within the bins. An id past `lastId` counts
@@ -22,7 +22,9 @@ export function binValues(
   const tops = f64x2.splat(bins - 1);
   // Adding 2^52 leaves a small whole number in the low half of the double.
   const magic = f64x2.splat(4503599627370496);
-  for (let i: u32 = 0; i < count; i += 4) {
+  const groups = (count + 3) >> 2;
+  for (let turn: u32 = 0; turn < groups; turn++) {
+    const i = inStreams(turn, groups) << 2;
     const front = f64x2.mul(f64x2.sub(v128.load(values + i * 8), lows), scales);
     const back = f64x2.mul(f64x2.sub(v128.load(values + i * 8, 16), lows), scales);
     const fronts = f64x2.add(f64x2.pmin(f64x2.pmax(zeros, front), tops), magic);

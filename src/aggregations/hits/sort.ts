@@ -68,7 +68,8 @@ function parseDescents(
       throw illegalArgument(`${outer}: ${quote(path)} is no nested field${end && ` within ${quote(end)}`}`);
     steps.push(...paths.map((each): Descent => ({ path: each })));
     if (filter !== undefined) {
-      const parsed = parseQuery(filter, { mappings, now, space: path, place: inside(outer, "filter") });
+      const maxTerms = resources.hits.settings.max_terms_count;
+      const parsed = parseQuery(filter, { mappings, now, maxTerms, space: path, place: inside(outer, "filter") });
       steps[steps.length - 1].set = resources.docSet(parsed, { space: path, everywhere: true });
     }
     [end, next, outer] = [path, nested, inside(outer, "nested")];

@@ -107,6 +107,7 @@ export class FewRows {
       bits.length,
       scratch.copy(keys),
       keys.length,
+      scratch.alloc(keys.length * 4),
       startsOf(scratch, buckets),
       places,
     );

@@ -85,8 +85,8 @@ export class FilterShortcuts {
     const bits = Uint32Array.from(segments, ({ arena, columns, maxDoc }, index) => {
       const { first, documents } = found[index];
       const dictionary = columns.get(range.column)?.dictionary;
-      if (documents === 0 || !dictionary) return 0;
       const own = execution.scratch(arena).filled(wordsFor(maxDoc) * 8);
+      if (documents === 0 || !dictionary) return own;
       const docs = arena.kernels.postingsOf(
         postings[index],
         dictionary.size,

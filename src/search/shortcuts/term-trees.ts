@@ -13,6 +13,8 @@ import { survivorPostings } from "./postings.js";
 const KEYS_PER_VALUE = 4;
 /** Reading a document's terms, or finding a term in a segment, misses the cache for about as long as this many keys take. */
 const KEYS_PER_MISS = 16;
+/** Its memory lasts as long as the search, so after this many levels of the most keys the rest go to rounds. */
+const FULL_LEVELS = 4;
 
 /** Answers levels of plain `terms` over few documents on the main thread, in less time than a round takes to set up. */
 export class TermTrees {
@@ -20,6 +22,7 @@ export class TermTrees {
   /** The rows in each aggregation's buckets, or null where they are not few. */
   private readonly rows: Map<Aggregation, FewRows | null> = new Map();
   private readonly maxKeys: number;
+  private keys: number = 0;
 
   constructor(progress: Progress) {
     this.progress = progress;
@@ -31,7 +34,10 @@ export class TermTrees {
     const { progress } = this;
     const { execution, planner } = progress;
     const { survey } = execution.source;
-    const isFew = progress.rowsInto(aggregation) <= this.maxKeys && execution.runtime.tuning.fewRows;
+    const isFew =
+      progress.rowsInto(aggregation) <= this.maxKeys &&
+      this.keys <= this.maxKeys * FULL_LEVELS &&
+      execution.runtime.tuning.fewRows;
     if (!isFew || !survey.arena || survey.weighted || !this.isTree(aggregation)) return undefined;
     const rows = this.rowsInto(aggregation, survey.arena);
     if (!rows) return undefined;
@@ -48,6 +54,7 @@ export class TermTrees {
         round: progress.number,
         strategy: aggregation.parent ? "by parent" : "hashed",
       });
+    this.keys += work.buckets + work.documents;
     work.strategy = "main thread";
     end();
     return buckets;

@@ -1,13 +1,17 @@
-import { Shortlist } from "../../collect/frequent-terms.js";
+import { countBlocks, Shortlist } from "../../collect/frequent-terms.js";
 import type { BucketRows } from "../../collect/results.js";
-import type { BucketsSpec, TermKeys } from "../../collect/specs.js";
+import { ranksByCount, type TermKeys } from "../../collect/specs.js";
 import { totalsLayout } from "../../collect/term-totals.js";
+import type { Top } from "../../collect/top-collector.js";
 import { arenaOf, type Place } from "../../memory/arena.js";
+import { withScratch } from "../../memory/scratch.js";
 import type { DocSet, SearchScope } from "../../scan/workspace.js";
 import { ROOT_SPACE } from "../../segment/chunk.js";
 import { sizeOf } from "../doc-sets.js";
 import type { Execution } from "../execution.js";
 import { derived } from "./derived.js";
+
+const [MAX_RANKED, MAX_READ] = [2048, 2 ** 21];
 
 /** Each term's count in the whole index, for a set of all its documents. Undefined until they are built. */
 export function totalsOf(
@@ -35,15 +39,24 @@ export function totalsOf(
   return address ? { arena, address } : undefined;
 }
 
-/** The most frequent terms. Only the blocks of totals whose maximum is high enough are read. */
-export function topOfTotals(execution: Execution, spec: BucketsSpec, { arena: id, address }: Place): BucketRows {
-  const arena = arenaOf(execution.runtime.heap.arenas, id);
+/**
+ * The most frequent terms, where totals alone tell them and the main thread needs no more than about a millisecond.
+ * Only the blocks whose maximum is high enough are read.
+ */
+export function topOfTotals(execution: Execution, { spec, stored: { totals } }: Top): BucketRows | undefined {
+  if (spec.kind !== "buckets" || !totals || !ranksByCount(spec)) return undefined;
   const { size } = spec.levels[0].keys;
+  const { limit, minCount } = spec.selection;
+  if (Math.min(limit, size) > MAX_RANKED || (minCount > 1 && size > MAX_READ)) return undefined;
+  const arena = arenaOf(execution.runtime.heap.arenas, totals.arena);
+  const { address } = totals;
   const { sums, maxima } = totalsLayout(size);
-  const scratch = execution.scratch(arena);
-  const shortlist = new Shortlist(scratch, spec);
-  if (shortlist.least === 1) arena.kernels.copyBytes(shortlist.totals, address + sums, 16);
-  else arena.kernels.summariseCounts(address, 4, size, shortlist.least, scratch.alloc(size / 32 + 4), shortlist.totals);
-  shortlist.offer(address, 4, 0, size, address + maxima);
-  return shortlist.finish(false);
+  return withScratch(arena, execution.lease.id, (scratch) => {
+    const shortlist = new Shortlist(scratch, spec);
+    const { least } = shortlist;
+    if (least === 1) arena.kernels.copyBytes(shortlist.totals, address + sums, 16);
+    else arena.kernels.summariseCounts(address, 4, size, least, scratch.alloc(countBlocks(size) * 4), shortlist.totals);
+    shortlist.offer(address, 4, 0, size, address + maxima);
+    return shortlist.finish(false);
+  });
 }

@@ -1,4 +1,6 @@
 import { collect } from "../src/collect/collect-task.js";
+import { buildLeaders } from "../src/collect/leaders/build.js";
+import { rankLeaders } from "../src/collect/leaders/rank.js";
 import { reduce } from "../src/collect/reduce-task.js";
 import { buildTotals } from "../src/collect/term-totals.js";
 import { fetchTask } from "../src/hits/fetch.js";
@@ -19,6 +21,7 @@ import { INGEST_TASKS } from "./ingest-tasks.js";
 export const TASKS = {
   applyDeletes,
   build,
+  buildLeaders,
   buildPostings,
   buildSketch,
   buildTotals,
@@ -30,6 +33,7 @@ export const TASKS = {
   mapOrdinals,
   match,
   merge,
+  rankLeaders,
   readBlock,
   reduce,
   spellTerms,

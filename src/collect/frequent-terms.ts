@@ -4,7 +4,7 @@ import type { Workspace } from "../scan/workspace.js";
 import type { Share } from "./bucket-table.js";
 import { CountFolder, type CountSources } from "./fold-counts.js";
 import type { BucketRows } from "./results.js";
-import { tooManyBuckets } from "./selection.js";
+import { type Selection, tooManyBuckets } from "./selection.js";
 import type { BucketsSpec } from "./specs.js";
 
 /** The counts under one maximum. */
@@ -14,48 +14,58 @@ export function countBlocks(count: number): number {
   return Math.ceil(count / COUNT_BLOCK);
 }
 
-/** Keeps the most frequent of the terms that it is offered, in the order of their global ordinals. */
+/** Keeps the most frequent of the terms that it is offered. */
 export class Shortlist {
+  readonly address: Address;
   /** Two doubles: the sum of all counts, and the number of terms that have enough. */
   readonly totals: Address;
+  readonly limit: number;
   readonly least: number;
   private readonly scratch: Scratch;
-  private readonly spec: BucketsSpec;
-  private readonly limit: number;
-  private readonly address: Address;
 
-  constructor(scratch: Scratch, spec: BucketsSpec) {
+  constructor(scratch: Scratch, { limit, minCount }: Pick<Selection, "limit" | "minCount">, terms: number) {
     this.scratch = scratch;
-    this.spec = spec;
-    this.limit = Math.min(spec.selection.limit, spec.levels[0].keys.size);
-    this.least = Math.min(Math.max(1, spec.selection.minCount), 2 ** 32 - 1);
+    this.limit = Math.min(limit, terms);
+    this.least = Math.min(Math.max(1, minCount), 2 ** 32 - 1);
     this.totals = scratch.filled(16);
     this.address = scratch.alloc((this.limit * 2 + 17) * 8);
     scratch.arena.u32.set([0, this.least], this.address >>> 2);
   }
 
+  /** The least count that can still enter. */
+  get bar(): number {
+    return this.scratch.arena.u32[(this.address >>> 2) + 1];
+  }
+
+  /** Takes the counts of global ordinals that come after all before. */
   offer(counts: Address, width: 2 | 4, first: number, count: number, maxima: Address): void {
     this.scratch.kernels.shortlistCounts(this.address, this.limit, counts, width, first, count, maxima);
   }
 
-  finish(keepRecords: boolean): BucketRows {
+  best(): { keys: Uint32Array; counts: Uint32Array } {
     const { arena, kernels } = this.scratch;
-    const { selection, children } = this.spec;
     const count = kernels.cutShortlist(this.address, this.limit);
-    if (selection.guard && count > selection.guard.selected) throw tooManyBuckets(selection.guard);
-    const [keys, counts] = [new Uint32Array(count), new Uint32Array(count)];
-    const records = keepRecords ? new BigInt64Array(count * 3) : undefined;
+    const keys = new Uint32Array(count);
+    const counts = new Uint32Array(count);
     for (let row = 0, at = (this.address >>> 2) + 2; row < count; row++, at += 2) {
       keys[row] = arena.u32[at];
       counts[row] = -arena.u32[at + 1];
-      if (!records) continue;
+    }
+    return { keys, counts };
+  }
+
+  rows({ selection: { guard }, children }: BucketsSpec, keepRecords: boolean = false): BucketRows {
+    const { keys, counts } = this.best();
+    if (guard && keys.length > guard.selected) throw tooManyBuckets(guard);
+    const records = keepRecords ? new BigInt64Array(keys.length * 3) : undefined;
+    for (let row = 0; records && row < keys.length; row++) {
       records[row * 3] = BigInt(-1 - counts[row]);
       records[row * 3 + 1] = BigInt(keys[row]);
     }
     return {
       kind: "buckets",
-      starts: Uint32Array.of(0, count),
-      totals: arena.read(Float64Array, this.totals, 2),
+      starts: Uint32Array.of(0, keys.length),
+      totals: this.scratch.arena.read(Float64Array, this.totals, 2),
       records,
       children: children.map(() => null),
       keys: [keys],
@@ -75,7 +85,7 @@ export function frequentTerms(space: Workspace, spec: BucketsSpec, sources: Coun
   const { stretch, narrowest: width } = folder;
   const blocks = countBlocks(Math.min(stretch, end - first));
   const [cells, maxima] = [scratch.alloc(blocks * COUNT_BLOCK * width), scratch.alloc(blocks * 4)];
-  const shortlist = new Shortlist(scratch, spec);
+  const shortlist = new Shortlist(scratch, spec.selection, size);
   for (let start = first; start < end; start += stretch) {
     const count = Math.min(stretch, end - start);
     kernels.fillBytes(cells, 0, blocks * COUNT_BLOCK * width);
@@ -84,5 +94,5 @@ export function frequentTerms(space: Workspace, spec: BucketsSpec, sources: Coun
     shortlist.offer(cells, width, start, count, maxima);
   }
   space.work.buckets += end - first;
-  return shortlist.finish(share.parts > 1);
+  return shortlist.rows(spec, share.parts > 1);
 }

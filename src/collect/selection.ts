@@ -30,6 +30,8 @@ export interface Selection {
   /** Only buckets that come after these criteria count. */
   after?: BigInt64Array;
   significance?: Significance;
+  /** Whether the response shows how many buckets there were in all. */
+  countsBuckets?: boolean;
   /** Keys, best first, that every parent has a bucket for even without a document; but for the parents in `except`. */
   zeros?: { keys: Uint32Array | BigInt64Array; except?: Uint8Array };
   /** Stops early once the response is bound to have too many buckets: when more than this are found, or selected. */

@@ -20,7 +20,7 @@ export interface SetRequest {
 /** A vector comparison goes through this many bytes in the time that collecting takes for one value. */
 const BYTES_PER_VALUE = 256;
 /** What opening a segment costs, in those terms. */
-const SEGMENT_BYTES = 32_768;
+const SEGMENT_BYTES = 12_288;
 
 /** What a filter reads, if it is made of ranges over single values. Otherwise there is no telling. */
 function scannedBytes(execution: Execution, filter: Filter): number {

@@ -12,6 +12,7 @@ import type { Execution } from "./execution.js";
 import { routeTo } from "./levels.js";
 import { mergePartials } from "./merge.js";
 import { fanOutOf, type Planned, type RoundPlanner } from "./round-planner.js";
+import { topOfLeaders } from "./shortcuts/leaders.js";
 import { survivorPostings } from "./shortcuts/postings.js";
 import { reportStrategy, topOf } from "./strategy.js";
 
@@ -67,13 +68,20 @@ export class Round {
   /** Returns each aggregation's result, which holds those of its descendants in the same pass. */
   async run(): Promise<Map<Aggregation, Result>> {
     const { execution, scope } = this.progress;
+    const results = new Map<Aggregation, Result>();
+    for (const [aggregation, { spec }] of this.planned) {
+      const rows = this.set && !aggregation.parent && (await topOfLeaders(this.progress, aggregation, spec, this.set));
+      if (!rows) continue;
+      results.set(aggregation, rows);
+      this.planned.delete(aggregation);
+    }
+    if (this.planned.size === 0) return results;
     const steps = this.stepsBelow(this.input.below, [...this.planned.keys()]);
     const lease = execution.newLease();
     const lanes = await this.collect(steps, lease.id);
     for (const [i, aggregation] of this.saving.entries())
       this.saved.set(aggregation, bySegment(lanes.flatMap(({ result }) => result.saved[i])));
 
-    const results = new Map<Aggregation, Result>();
     const merges = [...this.collecting].map(async ([aggregation, top], i) => {
       const partials = lanes.map(({ arena, result }) => ({ arena, state: result.partials[i].state }));
       if (aggregation.role === "background" && top.spec.kind === "buckets") {
@@ -90,7 +98,7 @@ export class Round {
       );
     });
     await Promise.all(merges);
-    if (results.size === this.collecting.size) execution.release(lease);
+    if ([...this.collecting.keys()].every((each) => results.has(each))) execution.release(lease);
     return results;
   }
 

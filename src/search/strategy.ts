@@ -5,6 +5,7 @@ import { type CollectorSpec, hasChildren, type TermKeys } from "../collect/specs
 import type { Top } from "../collect/top-collector.js";
 import type { DocSet, SearchScope } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
+import { sizeOf } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
 import type { Planned } from "./round-planner.js";
 import { totalsOf } from "./shortcuts/totals.js";
@@ -22,7 +23,7 @@ function storedCounts(spec: CollectorSpec, { execution, scope, set }: Setting): 
   const stored = new Uint8Array(segments.length);
   if (spec.kind !== "buckets" || !spec.storedCounts || set?.space !== ROOT_SPACE) return { segments: stored };
   const keys = spec.levels[0].keys as TermKeys;
-  const totals = totalsOf(execution, scope, keys, set);
+  const totals = sizeOf(set) === execution.source.survey.liveCount ? totalsOf(execution, scope, keys) : undefined;
   if (totals) return { segments: stored.fill(IN_TOTALS), totals };
   const { parts } = scope.maps[keys.map];
   for (const [index, { segment, live, liveCount }] of segments.entries()) {

@@ -98,6 +98,22 @@ describe.each([
     await agrees({ query: { range: { int: { lt: 0 } } }, aggs: { s: { significant_terms: { field } } } });
   });
 
+  test.each(["tags", "user"])("leaders of %s", async (field) => {
+    const below = (lt) => ({ range: { int: { lt } } });
+    await vi.waitFor(async () => {
+      const request = { size: 0, query: below(140_000), aggs: terms(field, undefined, { size: 2 }), profile: true };
+      expect((await index.search(request)).profile.aggregations[0].strategy).toBe("leaders");
+    }, 20_000);
+    const withoutTheBest = { bool: { must_not: { terms: { user: ["u1", "u2"] } } } };
+    const lastSegment = { ids: { values: docs.slice(8503).map((doc) => doc._id) } };
+    for (const query of [below(149_000), below(100_000), below(30_000), below(-30_000), withoutTheBest, lastSegment]) {
+      for (const options of [{ size: 1 }, { size: 3, from: 1 }, { size: 40 }, { min_doc_count: 7, size: 900 }])
+        await agrees({ query, aggs: terms(field, undefined, options) });
+      await agrees({ query, aggs: terms(field, terms("owner"), { size: 2, collect_mode: "breadth_first" }) });
+      await agrees({ query, aggs: terms(field, undefined, { size: 2, total_buckets: true }) });
+    }
+  });
+
   test("a delete ends the totals that counted the document", async () => {
     const request = { aggs: terms("user") };
     await until(request, readsNoTerm);

@@ -71,3 +71,10 @@ function listHalf(bits: u32, bases: v128, eight: v128, out: usize): usize {
   at = inline.always(listByte((bits >> 16) & 255, third, at));
   return inline.always(listByte(bits >> 24, i32x4.add(third, eight), at));
 }
+
+/** The number of bits that both have. */
+export function countBothBits(left: usize, right: usize, words: u32): u32 {
+  let count: u64 = 0;
+  for (let i: u32 = 0; i < words; i++) count += popcnt(get<u64>(left, i) & get<u64>(right, i));
+  return u32(count);
+}

@@ -1,7 +1,7 @@
 // The most frequent terms, out of counts in global ordinals. See src/collect/frequent-terms.ts.
 // A shortlist is its length, the least count that can still enter it, and then room for `limit * 2 + 16` candidates.
 import { candidate, countOf, sortBest } from "./candidates";
-import { get, set } from "./shared";
+import { bitAt, get, set } from "./shared";
 
 /** The counts under one maximum. */
 const BLOCK: u32 = 128;
@@ -85,4 +85,47 @@ export function shortlistCounts(
 ): void {
   if (width === 2) shortlistEach<u16>(shortlist, limit, counts, first, count, maxima);
   else shortlistEach<u32>(shortlist, limit, counts, first, count, maxima);
+}
+
+function countHits(docs: usize, from: u32, to: u32, bits: usize): u32 {
+  let hits: u32 = 0;
+  let at = docs + from * 4;
+  for (const end = at + ((to - from) & ~3) * 4; at < end; at += 16) {
+    hits += bitAt(bits, load<u32>(at)) + bitAt(bits, load<u32>(at, 4));
+    hits += bitAt(bits, load<u32>(at, 8)) + bitAt(bits, load<u32>(at, 12));
+  }
+  for (; at < docs + to * 4; at += 4) hits += bitAt(bits, load<u32>(at));
+  return hits;
+}
+
+/** Cuts a shortlist whose keys come in any order, so that one that ties with the last may still enter. */
+function cutAllowingTies(shortlist: usize, limit: u32): void {
+  if (cutShortlist(shortlist, limit) === limit) store<u32>(shortlist, countOf(get<u64>(shortlist, limit)), 4);
+}
+
+/**
+ * Offers a shortlist the leaders [from, to), with how many of their documents have a bit. They come most frequent
+ * first, so it stops at the first that has too few documents to enter. Returns where it stopped.
+ */
+export function shortlistLeaders(
+  shortlist: usize,
+  limit: u32,
+  keys: usize,
+  starts: usize,
+  docs: usize,
+  from: u32,
+  to: u32,
+  bits: usize,
+): u32 {
+  let leader = from;
+  for (; leader < to && get<u32>(starts, leader + 1) - get<u32>(starts, leader) >= load<u32>(shortlist, 4); leader++) {
+    const hits = inline.always(countHits(docs, get<u32>(starts, leader), get<u32>(starts, leader + 1), bits));
+    if (hits < load<u32>(shortlist, 4)) continue;
+    const length = load<u32>(shortlist) + 1;
+    store<u32>(shortlist, length);
+    set<u64>(shortlist, length, candidate(get<u32>(keys, leader), hits));
+    if (length === limit || length > limit + (limit >> 2)) cutAllowingTies(shortlist, limit);
+  }
+  if (load<u32>(shortlist) > limit) cutAllowingTies(shortlist, limit);
+  return leader;
 }

@@ -31,7 +31,7 @@ export const rankingOptions = {
 type OutputOf<Of> = Of extends Schema<infer Output> ? Output : never;
 type RankingOptions = OutputOf<ReturnType<typeof options<typeof rankingOptions>>> & { min_doc_count: number };
 
-export interface Keys {
+interface Keys {
   sources: ValueSource[];
   /** Whether each source gives documents without a value a key too. */
   hasMissing: boolean[];
@@ -65,7 +65,12 @@ export function rankedPlan(
     sources: keys.sources,
     orderedBy,
     collectMode: given.collect_mode,
-    selection: () => ({ order, limit: given.from + given.size, minCount: given.min_doc_count }),
+    selection: () => ({
+      order,
+      limit: given.from + given.size,
+      minCount: given.min_doc_count,
+      countsBuckets: given.total_buckets,
+    }),
     skips: given.from,
     arrange: (rows) => skipRows(rows, given.from),
     bucket: given.show_term_doc_count_error

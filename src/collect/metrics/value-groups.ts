@@ -65,28 +65,20 @@ export function groupValues(
         buckets,
       )) ??
     ONE_BIN;
-  const cells = space.buffer(4);
-  const eachBlock = (action: (values: Address, count: number) => void): void => {
-    for (const {
-      pages,
-      mapping: { from, to, map },
-    } of sources) {
-      for (const page of pages) {
-        space.eachBlock(page.count, (first, count) => {
-          const values = page.values.address + first * 8;
-          kernels.mapIds(page.ids.address + first * 4, count, from, to, map, cells);
-          // Values of other shares' buckets go to one more.
-          kernels.binValues(cells, values, count, buckets, bins.count, bins.low, bins.scale, cells);
-          action(values, count);
-        });
-      }
-    }
-  };
-
   const size = (buckets + 1) * bins.count;
   const counts = arena.view(Uint32Array, scratch.filled(size * 4), size);
   const next = arena.view(Uint32Array, scratch.filled(size * 4), size);
-  eachBlock((_values, count) => kernels.countValues(counts.byteOffset, 4, cells, 4, 0, count));
+  const binned = sources.flatMap(({ pages, mapping: { from, to, map } }) =>
+    pages.map(({ ids, values, count }) => {
+      space.checkCancelled();
+      const cells = scratch.alloc(count * 4);
+      kernels.mapIds(ids.address, count, from, to, map, cells);
+      // Values of other shares' buckets go to one more.
+      kernels.binValues(cells, values.address, count, buckets, bins.count, bins.low, bins.scale, cells);
+      kernels.countValues(counts.byteOffset, 4, cells, 4, 0, count);
+      return { cells, values: values.address, count };
+    }),
+  );
   const binsOf = (bucket: number): Uint32Array => counts.subarray(bucket * bins.count, (bucket + 1) * bins.count);
   let end = 1;
   const keep = (cell: number): void => {
@@ -99,7 +91,11 @@ export function groupValues(
   }
   const kept = scratch.alloc(end * 8);
   const sparse = end * 16 < sumAll(counts);
-  eachBlock((values, count) => kernels.groupValues(cells, values, count, next.byteOffset, sparse, kept));
+  for (const { cells, values, count } of binned) {
+    space.checkCancelled();
+    kernels.groupValues(cells, values, count, next.byteOffset, sparse, kept);
+    scratch.free({ address: cells, bytes: count * 4 });
+  }
 
   return (bucket) => {
     if (bucket >= buckets) return undefined;

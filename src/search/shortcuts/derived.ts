@@ -9,7 +9,7 @@ import type { Runtime } from "../searchable.js";
 /** Nothing is derived once the memory in use would pass this share of the limit. */
 const MEMORY_SHARE = 0.5;
 
-type Form = "postings" | "totals" | "sketch";
+type Form = "postings" | "totals" | "leaders" | "sketch";
 
 interface Recipe {
   form: Form;
@@ -17,7 +17,9 @@ interface Recipe {
   owner: Lease;
   /** Keeps the owner, and what the form is built from, while it is built. */
   source: { retain(): unknown; release(): void };
+  /** At most. `sizeOf` tells how many it then took, if that may be fewer. */
   bytes: number;
+  sizeOf?(address: Address): number;
   build(pool: Pool): Promise<Address>;
 }
 
@@ -44,7 +46,7 @@ export function derivedBytes(lease: Lease, only?: Form): number {
  */
 export function derived(
   { heap, pool, tuning }: Runtime,
-  { form, column, owner, source, bytes, build }: Recipe,
+  { form, column, owner, source, bytes, sizeOf, build }: Recipe,
 ): Address {
   const name = `${form} of ${column}`;
   const own = entries.get(owner) ?? new Map<string, Entry>();
@@ -57,7 +59,7 @@ export function derived(
   source.retain();
   build(pool)
     .then(
-      (address) => Object.assign(entry, { address }),
+      (address) => Object.assign(entry, { address, bytes: sizeOf?.(address) ?? bytes }),
       () => {},
     )
     .finally(() => {

@@ -5,25 +5,21 @@ import { totalsLayout } from "../../collect/term-totals.js";
 import type { Top } from "../../collect/top-collector.js";
 import { arenaOf, type Place } from "../../memory/arena.js";
 import { withScratch } from "../../memory/scratch.js";
-import type { DocSet, SearchScope } from "../../scan/workspace.js";
-import { ROOT_SPACE } from "../../segment/chunk.js";
-import { sizeOf } from "../doc-sets.js";
+import type { SearchScope } from "../../scan/workspace.js";
 import type { Execution } from "../execution.js";
 import { derived } from "./derived.js";
 
 const [MAX_RANKED, MAX_READ] = [2048, 2 ** 21];
 
-/** Each term's count in the whole index, for a set of all its documents. Undefined until they are built. */
+/** Each term's count of live documents in the whole index. Undefined until they are built. */
 export function totalsOf(
   { runtime, source }: Execution,
   scope: SearchScope,
   { column, map: index }: TermKeys,
-  set: DocSet,
 ): Place | undefined {
   const { survey, lease } = source;
   const map = scope.maps[index];
-  if (set.space !== ROOT_SPACE || sizeOf(set) !== survey.liveCount || map.ofHits || map.valueCount === 0)
-    return undefined;
+  if (map.ofHits || map.valueCount === 0) return undefined;
   const { termCount, valueCount, docCount } = survey.column(column).stats;
   if (termCount + valueCount * (1 - survey.liveCount / docCount) < runtime.tuning.deriveValues) return undefined;
   const arena = survey.segments[0].arena.id;
@@ -52,11 +48,11 @@ export function topOfTotals(execution: Execution, { spec, stored: { totals } }: 
   const { address } = totals;
   const { sums, maxima } = totalsLayout(size);
   return withScratch(arena, execution.lease.id, (scratch) => {
-    const shortlist = new Shortlist(scratch, spec);
+    const shortlist = new Shortlist(scratch, spec.selection, size);
     const { least } = shortlist;
     if (least === 1) arena.kernels.copyBytes(shortlist.totals, address + sums, 16);
     else arena.kernels.summariseCounts(address, 4, size, least, scratch.alloc(countBlocks(size) * 4), shortlist.totals);
     shortlist.offer(address, 4, 0, size, address + maxima);
-    return shortlist.finish(false);
+    return shortlist.rows(spec);
   });
 }

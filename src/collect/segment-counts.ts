@@ -5,8 +5,8 @@ import { columnOf, type Visit, type Workspace } from "../scan/workspace.js";
 import type { Column } from "../segment/segment.js";
 import type { BucketsSpec, NumberKeys, TermKeys } from "./specs.js";
 
-/** Clearing and folding this many terms costs about as much as translating one value. */
-const TERMS_PER_VALUE = 4;
+/** Clearing and folding this many terms costs about as much as translating one value; or this many, by a bitset. */
+const [TERMS_PER_VALUE, SPREAD_TERMS_PER_VALUE] = [4, 96];
 
 export function countsInPlace({ levels, weighted, children }: BucketsSpec): boolean {
   const [{ keys, hashed }, ...others] = levels;
@@ -52,10 +52,10 @@ export class SegmentCounts {
   openTerms(visit: Visit, keys: Pick<TermKeys, "column" | "map">, always: boolean): CountRange | undefined {
     const { space, locals } = this;
     const column = columnOf(visit, keys.column);
-    const { size, subset } = space.scope.maps[keys.map].parts[visit.index];
+    const { size, subset, members } = space.scope.maps[keys.map].parts[visit.index];
     if (!column || subset || size === 0) return undefined;
     const values = (visit.rows * column.valueCount) / visit.segment.size(column.space);
-    if (!always && values * TERMS_PER_VALUE < size) return undefined;
+    if (!always && values * (members ? SPREAD_TERMS_PER_VALUE : TERMS_PER_VALUE) < size) return undefined;
     const { countWidth } = column.dictionary;
     let local = locals.find(({ segment }) => segment === visit.index);
     if (!local) {

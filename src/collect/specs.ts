@@ -211,3 +211,8 @@ export function hasChildren(spec: CollectorSpec): boolean {
 export function ranksByCount(spec: BucketsSpec): boolean {
   return wantsTopCounts(spec.selection) && !hasChildren(spec);
 }
+
+/** Whether a document's keys are just its terms. */
+export function isPlainTerms(keys: KeySpec | undefined): keys is TermKeys {
+  return keys?.kind === "terms" && !keys.missing && !keys.include && !keys.exclude;
+}

@@ -10,18 +10,20 @@ const MAX_DENSE_BYTES = 2 ** 28;
 const SMALL_BYTES = 16384;
 /** Clearing, merging and walking this many bytes of an array costs about as much as hashing one row. */
 const BYTES_PER_HASHED_ROW = 32;
+/** Or this many, where terms are counted in segment ordinals and then folded in the cache. */
+const FOLDED_BYTES_PER_HASHED_ROW = 96;
 
 /** Counts in an array when the rows are many for its cells, and otherwise in the hash of the ordinals that match. */
 export function levelFor(
   keys: KeySpec,
-  { parents, rows, bitsPerCell }: Estimate & { bitsPerCell: number },
+  { parents, rows, bitsPerCell, isFolded }: Estimate & { bitsPerCell: number; isFolded?: boolean },
   tuning: Tuning,
 ): Level {
   if (keys.size === 1) return { keys, hashed: false };
   const bytes = (Math.max(1, parents) * Math.max(keys.size * bitsPerCell, 64)) / 8;
   const worthwhile = tuning.table
     ? tuning.table === "dense" && bytes <= 2 ** 24
-    : bytes <= Math.max(SMALL_BYTES, rows * BYTES_PER_HASHED_ROW);
+    : bytes <= Math.max(SMALL_BYTES, rows * (isFolded ? FOLDED_BYTES_PER_HASHED_ROW : BYTES_PER_HASHED_ROW));
   const entries = Math.min(rows, Math.max(1, parents) * keys.size);
   return { keys, hashed: !worthwhile || bytes > MAX_DENSE_BYTES, entries };
 }
@@ -32,7 +34,7 @@ export function levelFor(
  */
 export function levelsFor(
   specs: readonly KeySpec[],
-  table: Estimate & { atTop: boolean },
+  table: Estimate & { atTop: boolean; isFolded?: boolean },
   tuning: Tuning,
 ): { levels: Level[]; ids: number } {
   let ids = Math.max(1, table.parents);
@@ -41,7 +43,7 @@ export function levelsFor(
     free &&= specs.some((later, at) => at > index && later.size > 1) && ids * keys.size <= MAX_IDS;
     const level = free
       ? { keys, hashed: false }
-      : levelFor(keys, { parents: ids, rows: table.rows, bitsPerCell: 32 }, tuning);
+      : levelFor(keys, { parents: ids, rows: table.rows, bitsPerCell: 32, isFolded: table.isFolded }, tuning);
     ids = level.hashed ? Math.max(1, Math.min(table.rows, ids * keys.size)) : ids * keys.size;
     return level;
   });
@@ -59,5 +61,11 @@ export function routeTo({ plan, result }: Aggregation, tuning: Tuning): Route {
     { parents: rows.starts.length - 1, rows: Math.max(ROUTE_ROWS, rowCount(rows)), atTop: true },
     tuning,
   );
-  return { levels: levels.map(({ keys, hashed }) => ({ keys, hashed })), starts: rows.starts, keys: rows.keys };
+  // In a hash with room to spare, a look-up nearly always ends at its first slot, which the processor can predict.
+  const entries = rowCount(rows) * 16;
+  return {
+    levels: levels.map(({ keys, hashed }) => ({ keys, hashed, entries })),
+    starts: rows.starts,
+    keys: rows.keys,
+  };
 }

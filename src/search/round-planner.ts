@@ -3,7 +3,7 @@ import { byKeys } from "../aggregations/order.js";
 import type { MeanSpec } from "../collect/metrics/moments.js";
 import { cellWidth, partsFor } from "../collect/metrics/statistics.js";
 import type { Selection } from "../collect/selection.js";
-import type { BucketsSpec, CollectorSpec, Level, MetricSpec } from "../collect/specs.js";
+import { type BucketsSpec, type CollectorSpec, isPlainTerms, type KeySpec, type MetricSpec } from "../collect/specs.js";
 import { levelsFor } from "./levels.js";
 import type { Survey } from "./survey.js";
 import type { Tuning } from "./tuning.js";
@@ -49,8 +49,8 @@ export function fanOutOf({ sources }: BucketPlan): number {
   return sources.reduce((product, { fanOut }) => product * fanOut, 1);
 }
 
-function canUseStoredCounts([{ keys, hashed }, ...others]: readonly Level[]): boolean {
-  return others.length === 0 && !hashed && keys.kind === "terms" && !keys.missing && !keys.include && !keys.exclude;
+function arePlainTerms([keys, other]: readonly KeySpec[]): boolean {
+  return other === undefined && isPlainTerms(keys);
 }
 
 /** The outputs of a child metric that an order reads. Undefined if a script may read others. */
@@ -107,9 +107,10 @@ export class RoundPlanner {
     const { tuning, survey } = this.options;
     const rows = standing.rows * fanOutOf(plan);
     const keys = plan.sources.map((source) => source.spec());
+    const isFolded = !aggregation.parent && !plan.orderedBy?.length && arePlainTerms(keys);
     const { levels, ids } = levelsFor(
       keys,
-      { parents: standing.parents, rows, atTop: standing.final !== undefined },
+      { parents: standing.parents, rows, atTop: standing.final !== undefined, isFolded },
       tuning,
     );
     const selection = this.selectionOf(aggregation, plan, standing);
@@ -141,7 +142,7 @@ export class RoundPlanner {
     });
     const isWeighted = survey.weighted && aggregation.role !== "background" && !aggregation.space;
     const storedCounts =
-      tuning.storedCounts && !isWeighted && standing.final !== undefined && canUseStoredCounts(levels);
+      tuning.storedCounts && !isWeighted && standing.final !== undefined && arePlainTerms(keys) && !levels[0].hashed;
     const spec: BucketsSpec = { kind: "buckets", levels, weighted: isWeighted, selection, children, storedCounts };
     return { spec, ...planned };
   }

@@ -14,6 +14,7 @@ import { mergePartials } from "./merge.js";
 import { fanOutOf, type Planned, type RoundPlanner } from "./round-planner.js";
 import { topOfLeaders } from "./shortcuts/leaders.js";
 import { survivorPostings } from "./shortcuts/postings.js";
+import { distinctOfTotals } from "./shortcuts/totals.js";
 import { reportStrategy, topOf } from "./strategy.js";
 
 /** Where a round's rows come from: a set of documents, or the rows that were saved for an aggregation's buckets. */
@@ -68,13 +69,7 @@ export class Round {
   /** Returns each aggregation's result, which holds those of its descendants in the same pass. */
   async run(): Promise<Map<Aggregation, Result>> {
     const { execution, scope } = this.progress;
-    const results = new Map<Aggregation, Result>();
-    for (const [aggregation, { spec }] of this.planned) {
-      const rows = this.set && !aggregation.parent && (await topOfLeaders(this.progress, aggregation, spec, this.set));
-      if (!rows) continue;
-      results.set(aggregation, rows);
-      this.planned.delete(aggregation);
-    }
+    const results = await this.withoutScan();
     if (this.planned.size === 0) return results;
     const steps = this.stepsBelow(this.input.below, [...this.planned.keys()]);
     const lease = execution.newLease();
@@ -99,6 +94,23 @@ export class Round {
     });
     await Promise.all(merges);
     if ([...this.collecting.keys()].every((each) => results.has(each))) execution.release(lease);
+    return results;
+  }
+
+  /** Takes out of the plan the top-level aggregations that derived forms can answer. */
+  private async withoutScan(): Promise<Map<Aggregation, Result>> {
+    const { progress, planned, set } = this;
+    const results = new Map<Aggregation, Result>();
+    for (const [aggregation, { spec }] of planned) {
+      if (!set || aggregation.parent) continue;
+      const result = distinctOfTotals(progress, spec, set) ?? (await topOfLeaders(progress, aggregation, spec, set));
+      if (!result) continue;
+      const { place, type } = aggregation;
+      const strategy = result.kind === "metric" ? "stored counts" : "leaders";
+      progress.execution.profile.aggregations.push({ aggregation: place, type, round: progress.number, strategy });
+      results.set(aggregation, result);
+      planned.delete(aggregation);
+    }
     return results;
   }
 

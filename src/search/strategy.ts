@@ -46,7 +46,7 @@ function strategyOf(spec: CollectorSpec, top: Top | undefined): string {
   if (spec.kind === "distinct") return spec.level.hashed ? "hashed" : "bitsets";
   if (spec.kind === "moments") return spec.exact ? "exact" : "compensated";
   if (spec.kind !== "buckets") return spec.kind;
-  if (top?.byParent) return "by parent";
+  if (top?.byParent) return top.parents > 1 ? "by parent" : "hashed";
   if (top?.stored.segments.some(Boolean)) return "stored counts";
   return spec.levels.some(({ hashed }) => hashed) ? "hashed" : "dense";
 }

@@ -94,6 +94,7 @@ describe.each([
       { order: { _key: "desc" } },
     ])
       await agrees({ aggs: terms(field, undefined, options) });
+    await agrees({ aggs: { all: { cardinality: { field } }, filled: { cardinality: { field, missing: "none" } } } });
     await agrees({ aggs: terms(field, { n: { avg: { field: "int" } } }, { order: { n: "desc" } }) });
     await agrees({ query: { range: { int: { lt: 0 } } }, aggs: { s: { significant_terms: { field } } } });
   });

@@ -38,14 +38,21 @@ export function listBits(bits: usize, from: u32, to: u32, wanted: bool, add: u32
   const flip: u64 = wanted ? 0 : u64.MAX_VALUE;
   const last = (to - 1) >> 6;
   let mask = u64.MAX_VALUE << u64(from & 63);
+  let sampled: u64 = 0;
+  for (let i = from >> 6, end = min(last, i + 15); i <= end; i++) sampled += popcnt(get<u64>(bits, i) ^ flip);
+  const isSparse = sampled <= 32;
+  const skipsZeros = !isSparse || sampled <= 2;
   let count: u32 = 0;
   for (let i = from >> 6; i <= last && count < capacity; i++) {
     if (i === last) mask &= u64.MAX_VALUE >> u64(-to & 63);
     let word = (get<u64>(bits, i) ^ flip) & mask;
     mask = u64.MAX_VALUE;
-    if (word === 0) continue;
+    if (skipsZeros && word === 0) continue;
     const base = (i << 6) + add;
-    if (count + 64 <= capacity) {
+    if (isSparse && count + 64 <= capacity) {
+      inline.always(listFew(word, base, out + count * 4));
+      count += u32(popcnt(word));
+    } else if (count + 64 <= capacity) {
       const bases = i32x4.splat(base);
       const eight = i32x4.splat(8);
       const middle = inline.always(listHalf(u32(word), bases, eight, out + count * 4));
@@ -54,6 +61,21 @@ export function listBits(bits: usize, from: u32, to: u32, wanted: bool, add: u32
     } else for (; word !== 0 && count < capacity; word &= word - 1) set<u32>(out, count++, base + u32(ctz(word)));
   }
   return count;
+}
+
+/** Lists bits three at a time, whether they are there or not, so that the loop's exit is predictable. */
+export function listFew(word: u64, base: u32, out: usize): void {
+  let rest = word;
+  let at = out;
+  do {
+    store<u32>(at, base + u32(ctz(rest)));
+    rest &= rest - 1;
+    store<u32>(at, base + u32(ctz(rest)), 4);
+    rest &= rest - 1;
+    store<u32>(at, base + u32(ctz(rest)), 8);
+    rest &= rest - 1;
+    at += 12;
+  } while (rest !== 0);
 }
 
 /** Writes eight places, whether they are there or not, so that no branch is mispredicted. Returns where the true ones end. */

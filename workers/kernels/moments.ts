@@ -64,6 +64,26 @@ function roundedAway(sums: v128, two: v128): v128 {
   return f64x2.add(f64x2.sub(sums, f64x2.sub(next, taken)), f64x2.sub(two, taken));
 }
 
+/** For a multiple of 4 values. A vector comparison does not tell -0 from 0, but the values' signs do. */
+function addExtremesToOne(cell: usize, parts: u32, values: usize, count: u32): void {
+  let lows = v128.load(values);
+  let highs = lows;
+  let anySigns = lows;
+  let allSigns = lows;
+  for (let at = values, end = values + count * 8; at < end; at += 32) {
+    const front = v128.load(at);
+    const back = v128.load(at, 16);
+    lows = f64x2.pmin(lows, f64x2.pmin(front, back));
+    highs = f64x2.pmax(highs, f64x2.pmax(front, back));
+    anySigns = v128.or(anySigns, v128.or(front, back));
+    allSigns = v128.and(allSigns, v128.and(front, back));
+  }
+  const low = min(f64x2.extract_lane(lows, 0), f64x2.extract_lane(lows, 1));
+  const high = max(f64x2.extract_lane(highs, 0), f64x2.extract_lane(highs, 1));
+  if (parts & MIN) lower(cell + offsetOf(parts, MIN), copysign(low, i64x2.bitmask(anySigns) !== 0 ? -1.0 : 1.0));
+  if (parts & MAX) raise(cell + offsetOf(parts, MAX), copysign(high, i64x2.bitmask(allSigns) === 3 ? -1.0 : 1.0));
+}
+
 /** One bucket takes every value, so the running sums stay in registers, four lanes wide. */
 function addToOne(cell: usize, parts: u32, values: usize, count: u32): void {
   const paired: u32 = parts & SQUARES ? 0 : count & ~3;
@@ -90,10 +110,7 @@ function addToOne(cell: usize, parts: u32, values: usize, count: u32): void {
     } else increase(cell, f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1));
   }
   if (parts & COUNT) increase(cell + offsetOf(parts, COUNT), paired);
-  if (parts & MIN)
-    for (let i: u32 = 0; i < paired; i++) inline.always(lower(cell + offsetOf(parts, MIN), get<f64>(values, i)));
-  if (parts & MAX)
-    for (let i: u32 = 0; i < paired; i++) inline.always(raise(cell + offsetOf(parts, MAX), get<f64>(values, i)));
+  if (parts & (MIN | MAX) && paired > 0) addExtremesToOne(cell, parts, values, paired);
   for (let i = paired; i < count; i++) inline.always(addValue(cell, parts, get<f64>(values, i)));
 }
 

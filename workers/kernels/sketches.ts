@@ -1,4 +1,5 @@
 // A sketch gives each number of a column a byte that orders as the number does. See src/segment/sketch.ts.
+import { listFew } from "./bitsets";
 import { countAtMost, FLOAT32, FLOAT64, get, inStreams, set } from "./shared";
 
 /** How many of the 255 ascending `bounds` a value has reached. */
@@ -50,18 +51,8 @@ export function sketchBits(
     let doubtful = either(a, lefts, rights) | (either(b, lefts, rights) << 16);
     doubtful |= (either(c, lefts, rights) << 32) | (either(d, lefts, rights) << 48);
     if (count - first < 64) doubtful &= (u64(1) << u64(count - first)) - 1;
-    let next = doubts + found * 4;
+    inline.always(listFew(doubtful, first, doubts + found * 4));
     found += u32(popcnt(doubtful));
-    // Three at a time, whether they are there or not, so that the loop's exit is predictable.
-    do {
-      store<u32>(next, first + u32(ctz(doubtful)));
-      doubtful &= doubtful - 1;
-      store<u32>(next, first + u32(ctz(doubtful)), 4);
-      doubtful &= doubtful - 1;
-      store<u32>(next, first + u32(ctz(doubtful)), 8);
-      doubtful &= doubtful - 1;
-      next += 12;
-    } while (doubtful !== 0);
   }
   return found;
 }

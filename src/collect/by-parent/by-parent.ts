@@ -32,10 +32,10 @@ export function countsByParent(
   const { levels, weighted, children, selection } = spec;
   const [{ keys, hashed }, ...others] = levels;
   if (others.length > 0 || isWide(keys) || weighted || children.some((child) => child !== null)) return false;
-  if (selection.zeros || selection.significance || parents < 2 || values > MAX_KEYS) return false;
-  if (!hashed && parents * keys.size <= MAX_DENSE_CELLS) return false;
+  if (selection.zeros || selection.significance || parents === 0 || values > MAX_KEYS) return false;
+  if (!hashed && (parents < 2 || parents * keys.size <= MAX_DENSE_CELLS)) return false;
   if (values < MIN_ENTRIES && wantsTopCounts(selection)) return forced ?? true;
-  return suitsArray(spec, Math.max(values, MIN_ENTRIES)) && (forced ?? values >= MIN_ENTRIES);
+  return parents > 1 && suitsArray(spec, Math.max(values, MIN_ENTRIES)) && (forced ?? values >= MIN_ENTRIES);
 }
 
 /** Counts and prunes the keys that the lanes listed, for a share of the parents. */

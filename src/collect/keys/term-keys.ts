@@ -11,7 +11,7 @@ import type { KeyReader } from "./key-reader.js";
 import { TermSieve } from "./term-sieve.js";
 
 /** Unpacking the whole map pays once there are this many values for each term. */
-const VALUES_PER_UNPACKED_TERM = 2;
+const VALUES_PER_UNPACKED_TERM = 1;
 
 /** Reads a keyword's ordinals, and translates them through the OrdinalMap. */
 export class TermKeyReader implements KeyReader {

@@ -53,7 +53,7 @@ function expectedTests({ u32 }: Arena, { starts, count, floor }: Leaders, limit:
 /** The most frequent of many terms under a broad query, without a scan. Undefined where one is needed. */
 export async function topOfLeaders(
   progress: Progress,
-  { place, type }: Aggregation,
+  { place }: Aggregation,
   spec: CollectorSpec,
   hits: DocSet,
 ): Promise<BucketRows | undefined> {
@@ -81,7 +81,5 @@ export async function topOfLeaders(
   addWork(work, done);
   work.strategy = inline ? "main thread" : "workers";
   end();
-  if (rows)
-    execution.profile.aggregations.push({ aggregation: place, type, round: progress.number, strategy: "leaders" });
   return rows;
 }

@@ -34,10 +34,11 @@ export function survivorPostings(
   const share = sumAll(hits.counts) / docCount;
   const [documents, lookups] = [sumAll(counts) / share, counts.length * hits.counts.length];
   const { deriveValues } = execution.runtime.tuning;
+  // Finding the hits' values costs as much as searching all of them, unless the hits are few.
+  const scanned = valueCount * Math.min(1, share * 16);
   const pays =
     deriveValues === 0 ||
-    (valueCount * share >= deriveValues &&
-      documents * VALUES_PER_POSTING + lookups * VALUES_PER_LOOKUP <= valueCount * Math.min(1, share * 16));
+    (scanned >= deriveValues && documents * VALUES_PER_POSTING + lookups * VALUES_PER_LOOKUP <= scanned);
   const postings = pays && share > 0 && !scope.maps[keys.map].ofHits ? postingsOf(execution, keys.column) : undefined;
   return postings && { postings, documents, lookups };
 }

@@ -1,7 +1,7 @@
 import type { Aggregation, BucketPlan } from "../../aggregations/definition.js";
 import type { BucketRows } from "../../collect/results.js";
 import { wantsTopCounts } from "../../collect/selection.js";
-import type { TermKeys } from "../../collect/specs.js";
+import { isPlainTerms, type TermKeys } from "../../collect/specs.js";
 import type { Arena } from "../../memory/arena.js";
 import type { StoredMap } from "../../segment/global-ordinals.js";
 import { HITS } from "../doc-sets.js";
@@ -52,7 +52,7 @@ export class TermTrees {
         aggregation: place,
         type,
         round: progress.number,
-        strategy: aggregation.parent ? "by parent" : "hashed",
+        strategy: buckets.starts.length > 2 ? "by parent" : "hashed",
       });
     this.keys += work.buckets + work.documents;
     work.strategy = "main thread";
@@ -68,8 +68,7 @@ export class TermTrees {
   private isTree(aggregation: Aggregation): boolean {
     const { plan, type, role, space, children } = aggregation;
     if (type !== "terms" || role || space || plan.kind !== "buckets" || plan.needs || plan.skips) return false;
-    const keys = plan.sources[0].spec();
-    if (keys.kind !== "terms" || keys.missing || keys.include || keys.exclude) return false;
+    if (!isPlainTerms(plan.sources[0].spec())) return false;
     const { order = [], maxCount = Infinity } = plan.selection?.(undefined) ?? {};
     return (
       !this.mapOf(aggregation).ofHits &&

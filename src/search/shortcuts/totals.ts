@@ -1,12 +1,15 @@
 import { countBlocks, Shortlist } from "../../collect/frequent-terms.js";
-import type { BucketRows } from "../../collect/results.js";
-import { ranksByCount, type TermKeys } from "../../collect/specs.js";
+import type { BucketRows, MetricResult } from "../../collect/results.js";
+import { type CollectorSpec, isPlainTerms, ranksByCount, type TermKeys } from "../../collect/specs.js";
 import { totalsLayout } from "../../collect/term-totals.js";
 import type { Top } from "../../collect/top-collector.js";
 import { arenaOf, type Place } from "../../memory/arena.js";
 import { withScratch } from "../../memory/scratch.js";
-import type { SearchScope } from "../../scan/workspace.js";
+import type { DocSet, SearchScope } from "../../scan/workspace.js";
+import { ROOT_SPACE } from "../../segment/chunk.js";
+import { sizeOf } from "../doc-sets.js";
 import type { Execution } from "../execution.js";
+import type { Progress } from "../round.js";
 import { derived } from "./derived.js";
 
 const [MAX_RANKED, MAX_READ] = [2048, 2 ** 21];
@@ -55,4 +58,20 @@ export function topOfTotals(execution: Execution, { spec, stored: { totals } }: 
     shortlist.offer(address, 4, 0, size, address + maxima);
     return shortlist.rows(spec);
   });
+}
+
+/** The `cardinality` of a keyword over a whole index. Undefined for anything else, or until its totals are built. */
+export function distinctOfTotals(
+  { execution, scope }: Progress,
+  spec: CollectorSpec,
+  hits: DocSet,
+): MetricResult | undefined {
+  const keys = spec.kind === "distinct" ? spec.level.keys : undefined;
+  if (!isPlainTerms(keys)) return undefined;
+  const isWhole = hits.space === ROOT_SPACE && sizeOf(hits) === execution.source.survey.liveCount;
+  const totals = isWhole && totalsOf(execution, scope, keys);
+  if (!totals) return undefined;
+  const { f64 } = arenaOf(execution.runtime.heap.arenas, totals.arena);
+  const count = f64[((totals.address + totalsLayout(keys.size).sums) >>> 3) + 1];
+  return { kind: "metric", values: Float64Array.of(count), empty: Float64Array.of(0) };
 }

@@ -15,6 +15,8 @@ export interface IndexPlan {
   dataSet: DataSet;
   threads: number;
   settings?: object;
+  /** The engine's internal switches. */
+  tuning?: object;
   fill(index: Index): Promise<unknown>;
 }
 
@@ -24,8 +26,8 @@ export const NO_MERGES: object = { "merge.policy.segments_per_tier": 1_000_000 }
 /** The report makes a million buckets for each unit of `--scale`. */
 const MAX_BUCKETS = 2 ** 30;
 
-export async function buildIndex({ dataSet, threads, settings = {}, fill }: IndexPlan): Promise<LoadedIndex> {
-  const engine = await newEngine({ threads, maxBuckets: MAX_BUCKETS });
+export async function buildIndex({ dataSet, threads, settings = {}, tuning, fill }: IndexPlan): Promise<LoadedIndex> {
+  const engine = await newEngine({ threads, maxBuckets: MAX_BUCKETS, tuning });
   try {
     const index = await engine.createIndex(dataSet.name, { mappings: mappingsOf(dataSet), settings });
     const start = performance.now();

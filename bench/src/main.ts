@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { type Options, parseOptions } from "./options.js";
 import { openPeers } from "./peers/open.js";
 import type { Results } from "./report/results.js";
+import { derived } from "./scenarios/derived.js";
 import { extend } from "./scenarios/extend.js";
 import { layout } from "./scenarios/layout.js";
 import { load } from "./scenarios/load.js";
@@ -16,7 +17,19 @@ import { server } from "./scenarios/server.js";
 import { tenfold } from "./scenarios/tenfold.js";
 import { threads } from "./scenarios/threads.js";
 
-const SCENARIOS: Scenario[] = [queries, load, extend, open, threads, layout, selective, pruning, server, tenfold];
+const SCENARIOS: Scenario[] = [
+  queries,
+  load,
+  extend,
+  open,
+  threads,
+  layout,
+  selective,
+  derived,
+  pruning,
+  server,
+  tenfold,
+];
 
 const namesOf = ({ name, parts }: Scenario): string[] => [name, ...parts];
 

@@ -23,7 +23,7 @@ export interface Comparison {
 
 type Sides = Record<"baseline" | "variant", Variant>;
 
-/** The first searches build global ordinals and ask for postings, so each may take another path. */
+/** The first searches build global ordinals and ask for derived forms, so each may take another path. */
 const FIRST_CHECKS = 4;
 
 function searchOf({ index, question }: Variant): () => Promise<Response> {
@@ -46,7 +46,7 @@ export async function compare(name: string, sides: Sides, timeMs: number): Promi
     globalThis.gc?.();
     await warmUp(runs, timeMs);
     const [baseline, variant] = await timeInterleaved(runs, timeMs);
-    // Postings arrive in the background, so only now is the path that was timed sure to be checked.
+    // Derived forms arrive in the background, so only now is the path that was timed sure to be checked.
     await check(sides);
     return { name, baseline, variant, ratio: variant.medianMs / baseline.medianMs };
   } catch (error) {

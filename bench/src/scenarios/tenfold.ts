@@ -18,7 +18,7 @@ const PARTS: Record<string, DataSet> = { "tenfold-tags": tags, "tenfold-logs": l
 
 interface Growth {
   dataSet: string;
-  /** After the queries, which build global ordinals and postings. */
+  /** After the queries, which build global ordinals and derived forms. */
   baseline: Stats;
   variant: Stats;
   /** Of segments and fielddata together. */

@@ -16,11 +16,14 @@ import type { SearchHits } from "./hit-services.js";
 import { resolveJoins } from "./join-filters.js";
 import { levelFor, routeTo } from "./levels.js";
 import { RESPONSE_BYTES } from "./rounds.js";
+import { canSpare } from "./shortcuts/derived.js";
 
 /** Mapping one hit's term costs about as much as merging this many terms of whole dictionaries. */
 const TERMS_PER_HIT = 32;
 /** And setting such a map up, as this many. */
 const TERMS_PER_MAP = 16384;
+/** A whole map seldom takes more for each term of the dictionaries. */
+const MAP_BYTES_PER_TERM = 4;
 
 interface MapRequest extends OrdinalsUse {
   field: Field;
@@ -134,7 +137,7 @@ export class SearchResources implements Resources {
 
   /** Whether to map only the terms of the hits, which spares a selective query the wait for the whole map. */
   private prefersHits({ field, everywhere, hint }: MapRequest): boolean {
-    const { source } = this.execution;
+    const { source, runtime } = this.execution;
     const column = source.survey.column(field.column, field.space);
     const { valueCount, docCount, termCount } = column.stats;
     if (everywhere || hint === "global_ordinals" || source.hasOrdinals(field.column)) return false;
@@ -143,7 +146,11 @@ export class SearchResources implements Resources {
     if (hitValues * TERMS_PER_HIT >= termCount) return false;
     // Once such maps have cost as much as the whole one does, it is built for the searches to come.
     column.termsMapped = (column.termsMapped ?? 0) + hitValues * TERMS_PER_HIT + TERMS_PER_MAP;
-    if (column.termsMapped > termCount + TERMS_PER_MAP * 2) source.ordinals(field.column).catch(() => {});
+    if (column.termsMapped > termCount + TERMS_PER_MAP * 2 && canSpare(runtime.heap, termCount * MAP_BYTES_PER_TERM)) {
+      // If it fails, the next try has to be earned again.
+      column.termsMapped = 0;
+      source.ordinals(field.column).catch(() => {});
+    }
     return true;
   }
 }

@@ -3,7 +3,7 @@ import { totalmem } from "node:os";
 import type { Piscina } from "piscina";
 import { describe, expect, test } from "vitest";
 import type { EngineOptions, Index, SearchRequest } from "../../src/index.js";
-import { counts, holdTasks, newEngine, newFolder, refusal, times, total, usedBytes } from "./helpers.js";
+import { counts, holdTasks, merged, newEngine, newFolder, refusal, times, total, usedBytes } from "./helpers.js";
 
 const DOCS = 40_000;
 
@@ -68,6 +68,40 @@ describe("limits", () => {
     await ask(index, nested(1, 20_000));
     const error = await refusedAlone(index, { aggs: { k: { terms: { field: "k", size: 20_000 }, aggs: metrics } } });
     expect(error.type).toBe("circuit_breaking_exception");
+  });
+
+  test("2^32 keys below one document's terms are refused, and harm nothing", async () => {
+    const index = await newEngine({ memoryLimit: "64mb", maxBuckets: 2 ** 30 }).createIndex("a");
+    await index.add([{ k: times(2 ** 16, (i) => `t${i}`) }]);
+    const aggs = { k: { terms: { field: "k", size: 2 ** 16 }, ...nested(1, 1) } };
+    expect((await refusedAlone(index, { aggs })).type).toBe("circuit_breaking_exception");
+  });
+
+  test("postings that are built side by side stay within half of memoryLimit together", async () => {
+    const index = await newEngine({ memoryLimit: "8mb" }).createIndex("a");
+    for (let segment = 0; segment < 6; segment++) {
+      await index.add([{ k: "rare" }, ...times(6000, (doc) => ({ k: times(40, (i) => `t${(doc + i * 5) % 250}`) }))]);
+      await index.refresh();
+    }
+    await merged(index);
+    const { pool } = index.core.runtime;
+    const before = await usedBytes(index);
+    for (let i = 0; i < 6; i++) {
+      expect((await ask(index, { query: { term: { k: "rare" } } })).hits.total?.value).toBe(6);
+      while (pool.longTasks()) await pool.longTasks();
+    }
+    expect(await usedBytes(index)).toBeGreaterThan(before);
+    expect(await usedBytes(index)).toBeLessThanOrEqual(4 * 2 ** 20);
+  });
+
+  test("selective searches start no whole map once half of memoryLimit is in use", async () => {
+    const index = await tagged({ memoryLimit: "16mb" });
+    await index.add([{ k: "t1", g: 10 }]);
+    await index.refresh();
+    index.core.runtime.heap.lease().charge(8 * 2 ** 20);
+    const before = await usedBytes(index);
+    for (let i = 0; i < 20; i++) await ask(index, { query: { term: { g: 10 } }, ...nested(1, 5) });
+    expect(await usedBytes(index)).toBe(before);
   });
 
   test("depth and clause counts are refused by name", async () => {

@@ -20,6 +20,11 @@ function writePlace(at: usize, segment: u32, doc: u32): void {
   store<u32>(at, doc, 4);
 }
 
+/** A number of terms. One that is far too many stays so, and does not wrap round or turn negative in JavaScript. */
+function capped(total: u64): u32 {
+  return u32(min<u64>(total, i32.MAX_VALUE));
+}
+
 /** Lists the places of a set, given each segment's bits and its count. `docs` has room for the largest count. */
 export function placesOfSet(bits: usize, counts: usize, segments: u32, docs: usize, out: usize): void {
   let at = out;
@@ -68,18 +73,18 @@ export function placesOfTerms(
 
 /** Writes where each place's terms will start, and where the last ends. Returns that. */
 export function countPlaceTerms(table: usize, places: usize, count: u32, outStarts: usize): u32 {
-  let total: u32 = 0;
+  let total: u64 = 0;
   for (let i: u32 = 0; i < count; i++) {
     const entry = table + load<u32>(places + i * 8) * ENTRY_BYTES;
     const doc = load<u32>(places + i * 8, 4);
     const starts = load<usize>(entry, STARTS);
-    set<u32>(outStarts, i, total);
+    set<u32>(outStarts, i, u32(total));
     if (load<u32>(entry, SIZE) === 0) continue;
     if (starts) total += get<u32>(starts, doc + 1) - get<u32>(starts, doc);
     else total += u32(getUnsigned(load<usize>(entry, VALUES), load<u32>(entry, WIDTH), doc) !== 0);
   }
-  set<u32>(outStarts, count, total);
-  return total;
+  set<u32>(outStarts, count, u32(total));
+  return capped(total);
 }
 
 /** Copies each place's terms, as global ordinals, to where `countPlaceTerms` has put them. */
@@ -106,18 +111,18 @@ export function countRowKeys(
   gap: u32,
   outStarts: usize,
 ): u32 {
-  let total: u32 = 0;
+  let total: u64 = 0;
   let longest: u32 = 0;
   store<u32>(outStarts, 0);
   for (let parent: u32 = 0; parent < parents; parent++) {
-    let length: u32 = 0;
+    let length: u64 = 0;
     for (let row = get<u32>(rowStarts, parent), end = get<u32>(rowStarts, parent + 1); row < end; row++) {
       const at = termStarts + get<u32>(rows, row) * 4;
       length += load<u32>(at, 4) - load<u32>(at);
     }
-    longest = max(longest, length);
+    longest = max(longest, capped(length));
     total += length + gap;
-    set<u32>(outStarts, parent + 1, total);
+    set<u32>(outStarts, parent + 1, capped(total));
   }
   return longest;
 }

@@ -1,5 +1,5 @@
 import { sumOf } from "../../memory/arrays.js";
-import type { Lease } from "../../memory/heap.js";
+import type { Heap, Lease } from "../../memory/heap.js";
 import type { Address } from "../../memory/kernels.js";
 import type { Pool } from "../../pool/pool.js";
 import type { Column, Segment } from "../../segment/segment.js";
@@ -33,6 +33,19 @@ interface Entry {
 
 const entries: WeakMap<Lease, Map<string, Entry>> = new WeakMap();
 
+/** The bytes of the forms that are being built, which the budget may not show yet. */
+const promised: WeakMap<Heap, number> = new WeakMap();
+
+function promise(heap: Heap, bytes: number): void {
+  promised.set(heap, (promised.get(heap) ?? 0) + bytes);
+}
+
+/** Whether so many bytes can be spared for what no search is waiting for. */
+export function canSpare(heap: Heap, bytes: number): boolean {
+  const { usedBytes, limitBytes } = heap.budget;
+  return usedBytes + (promised.get(heap) ?? 0) + bytes <= limitBytes * MEMORY_SHARE;
+}
+
 /** The bytes that have been derived for a lease by now, of one form or of all. */
 export function derivedBytes(lease: Lease, only?: Form): number {
   return sumOf(entries.get(lease)?.values() ?? [], ({ form, address, bytes }) =>
@@ -53,9 +66,9 @@ export function derived(
   const entry = own.get(name) ?? { form, wanted: 0, building: false, address: 0, bytes };
   if (entry.address || entry.building) return entry.address;
   entries.set(owner, own.set(name, entry));
-  const { usedBytes, limitBytes } = heap.budget;
-  if (++entry.wanted < tuning.deriveAfter || usedBytes + bytes > limitBytes * MEMORY_SHARE) return 0;
+  if (++entry.wanted < tuning.deriveAfter || !canSpare(heap, bytes)) return 0;
   entry.building = true;
+  promise(heap, bytes);
   source.retain();
   build(pool)
     .then(
@@ -64,6 +77,7 @@ export function derived(
     )
     .finally(() => {
       entry.building = false;
+      promise(heap, -bytes);
       source.release();
     });
   return 0;

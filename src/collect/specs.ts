@@ -156,6 +156,8 @@ export interface MomentsSpec {
   kind: "moments";
   field: NumberSpec;
   missing?: number;
+  /** `missing` as it would be stored, where it is an integer that the double rounds. */
+  missingKey?: bigint;
   /** Whether a plain sum of doubles is exact, as it is for small integers. */
   exact: boolean;
   outputs: string[];

@@ -43,3 +43,22 @@ test.each(cases)("the sums of $column by $key, for $below tenths of the document
   expected.sort(([leftName, left], [rightName, right]) => right - left || (leftName < rightName ? -1 : 1));
   expect(aggregations.top.buckets.map((bucket) => [bucket.key, bucket.sum.value])).toEqual(expected.slice(0, 10));
 });
+
+test.each([
+  ["long", -(2n ** 53n) - 1n],
+  ["unsigned_long", 2n ** 53n + 1n],
+] as const)("a %s's missing is not rounded before it is summed", async (type, missing) => {
+  const own = await engine.createIndex(type, { mappings: { properties: { n: { type } } } });
+  for (const part of [
+    [{}, {}, {}, { n: 1 }],
+    [{}, {}, {}, {}],
+  ]) {
+    await own.add(part);
+    await own.refresh();
+  }
+  const { aggregations } = await own.search({
+    size: 0,
+    aggs: { n: { sum: { field: "n", missing: String(missing) } } },
+  });
+  expect(aggregations.n.value).toBe(Number(missing * 7n + 1n));
+});

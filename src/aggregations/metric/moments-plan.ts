@@ -36,9 +36,9 @@ export function momentsSpec(
   outputs: readonly string[],
   { resources }: AggregationContext,
 ): MomentsSpec {
-  const { field, spec, missing, extent = [0, 0] } = source;
+  const { field, spec, missing, missingKey, extent = [0, 0] } = source;
   const { valueCount, docCount } = resources.stats(field);
   const largestSum = Math.max(-extent[0], extent[1]) * (valueCount + docCount);
   const exact = field.storage === "integer" && Number.isInteger(missing ?? 0) && largestSum <= Number.MAX_SAFE_INTEGER;
-  return { kind: "moments", field: spec, missing, exact, outputs: [...outputs] };
+  return { kind: "moments", field: spec, missing, missingKey, exact, outputs: [...outputs] };
 }

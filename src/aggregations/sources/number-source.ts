@@ -1,5 +1,6 @@
 import { at } from "../../errors.js";
-import type { NumberField } from "../../mapping/field.js";
+import { isDate, MAX_LONG, MIN_LONG, type NumberField, UNSIGNED_BIAS } from "../../mapping/field.js";
+import type { Bracket } from "../../mapping/numbers.js";
 import { type ValueFormat, valueFormat } from "../../mapping/value-format.js";
 import type { NumberSpec } from "../../scan/number-reader.js";
 import type { AggregationContext } from "../definition.js";
@@ -10,6 +11,8 @@ export interface NumberSource {
   field: NumberField;
   spec: NumberSpec;
   missing: number | undefined;
+  /** `missing` as the field would store it, where it is an integer that a double rounds. */
+  missingKey: bigint | undefined;
   format: ValueFormat;
   fanOut: number;
   /** The least and greatest value, `missing` included. Undefined when there is none. */
@@ -18,6 +21,12 @@ export interface NumberSource {
 
 export function numberSpec(field: NumberField): NumberSpec {
   return { column: field.column, reading: field.storage === "integer" ? field.reading : "plain" };
+}
+
+function roundedKey(field: NumberField, { floor, ceil }: Bracket): bigint | undefined {
+  if (field.storage !== "integer" || floor !== ceil || BigInt(Number(floor)) === floor) return undefined;
+  const key = floor - (field.reading === "unsigned" ? UNSIGNED_BIAS : 0n);
+  return key >= MIN_LONG && key <= MAX_LONG ? key : undefined;
 }
 
 export function numberSource(
@@ -41,6 +50,7 @@ export function numberSource(
       field,
       spec: numberSpec(field),
       missing,
+      missingKey: given == null || isDate(field) ? undefined : roundedKey(field, format.bracket(given)),
       format,
       extent,
       fanOut: fanOutOf(field, context, missing !== undefined),

@@ -109,13 +109,13 @@ export class MomentsCollector implements Collector<CellsState> {
     const column = columnOf(visit, spec.field.column);
     const isPlain = column && spec.missing === undefined && spec.field.reading === "plain";
     const sink = reader.openByBucket(visit, spec.missing, (isPlain ? this.openSums(visit, column) : undefined) ?? add);
-    if (!(cells.parts & SUM_ERROR) || column?.storage !== "integer" || spec.field.reading === "nanos" || isSafe(column))
-      return sink;
+    const isRounded = column?.storage === "integer" && spec.field.reading !== "nanos" && !isSafe(column);
+    if (!(cells.parts & SUM_ERROR) || (!isRounded && spec.missingKey === undefined)) return sink;
     const unsigned = spec.field.reading === "unsigned";
     const addErrors = reader.byBucket(
       (ids, keys, count) =>
         space.kernels.addLongErrors(cells.state.cells.address, cells.parts, ids, keys, unsigned, count),
-      (emit) => reader.open(visit, (of) => reader.integers(of), emit),
+      (emit) => reader.open(visit, (of) => reader.integers(of), emit, spec.missingKey),
     );
     return (batch) => {
       sink(batch);

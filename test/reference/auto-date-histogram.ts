@@ -49,7 +49,8 @@ export function autoDateHistogram(options: Options, scope: Scope): Result {
   const groups = groupByValue(scope.docs, (doc) => source.values(doc).map(Number).map(keyOf));
   const buckets = keys.map((key) => {
     const label = source.print(key);
-    return scope.bucket(groups.get(key)?.docs ?? [], { key: [key], label, fields: { key, key_as_string: label } });
+    const heading = { key: [key], label, fields: { key, key_as_string: label }, fillsGap: !groups.has(key) };
+    return scope.bucket(groups.get(key)?.docs ?? [], heading);
   });
   return listed(scope.finish(buckets), { interval });
 }

@@ -23,6 +23,8 @@ export interface Scope {
   corpus: Corpus;
   docs: Doc[];
   parent: Bucket;
+  /** Whether it lies below a bucket that only fills a gap in a histogram. */
+  inGap: boolean;
   /** Makes one of the aggregation's own buckets. */
   bucket(docs: Doc[], heading?: Heading, corpus?: Corpus): Bucket;
   /** Runs the pipelines that work on the aggregation's final list of buckets. */
@@ -41,10 +43,12 @@ interface Heading {
   label?: string;
   /** What the response shows beside `doc_count`. */
   fields?: Json;
+  fillsGap?: boolean;
 }
 
 interface Context {
   corpus: Corpus;
+  inGap?: boolean;
   aggregators: Record<string, Aggregator>;
   listPipelines: Record<string, ListPipeline>;
 }
@@ -97,12 +101,14 @@ export class Bucket {
     const [type, options] = typeOf(definition);
     if (type in context.listPipelines) return undefined;
     const children = childrenOf(definition);
+    const inGap = Boolean(context.inGap || this.heading.fillsGap);
     return (context.aggregators[type] ?? unsupported(`the aggregation ${type}`))(options as never, {
       corpus: context.corpus,
       docs: this.docs,
       parent: this,
+      inGap,
       bucket: (docs, heading = {}, corpus = context.corpus) =>
-        new Bucket(docs, heading, { context: { ...context, corpus }, children }),
+        new Bucket(docs, heading, { context: { ...context, corpus, inGap }, children }),
       finish: (buckets) => runPipelines(buckets, children, context),
     });
   }

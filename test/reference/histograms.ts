@@ -74,6 +74,7 @@ function histogram(
       return scope.bucket(docs, {
         key: [key],
         label,
+        fillsGap: docs.length === 0,
         fields: { key, ...(source.formatted && { key_as_string: label }) },
       });
     })

@@ -32,7 +32,8 @@ export function termBucket(scope: Scope, source: Source, group: Group<Value>, mo
 /** The terms that pass include and exclude, with their documents. */
 export function acceptedTerms(options: TermsOptions, scope: Scope, source: Source): Group<Value>[] {
   const groups = groupByValue(scope.docs, source.values);
-  if (options.min_doc_count === 0) {
+  // Elasticsearch fills a gap with empty results, without a look at the terms.
+  if (options.min_doc_count === 0 && !scope.inGap) {
     const everywhere = scope.corpus.docs.flatMap(source.values);
     if (isText(source) && source.missing !== undefined) everywhere.push(source.missing);
     for (const key of everywhere) if (!groups.has(identity(key))) groups.set(identity(key), { key, docs: [] });

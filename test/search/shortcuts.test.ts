@@ -140,8 +140,10 @@ describe.each([
     "postings spare the scan for %s",
     async (name, request) => {
       await vi.waitFor(async () => {
-        const { phases } = await agrees(name, request);
-        const second = phases[phases.findIndex(({ phase }) => phase === "merge") + 1];
+        const { phases, aggregations } = await agrees(name, request);
+        // Where leaders answer the first level, it has no merge to come after.
+        const top = aggregations[0].aggregation;
+        const second = phases[phases.findLastIndex((phase) => phase.for?.includes(top)) + 1];
         expect(second.phase).toBe("collect");
         expect(second.documents).toBeLessThan(500);
       }, 20_000);
@@ -166,4 +168,18 @@ test("a large response has the right keys, with a missing one among them", async
   });
   await engine.close();
   expect(aggregations.all.buckets.map(({ key }) => key).join()).toBe([...keys, "5"].sort().join());
+});
+
+test("a histogram's gaps have no empty terms", async () => {
+  const engine = new Engine({ threads: 0 });
+  const index = await engine.createIndex("gaps", { mappings });
+  const own = [0, 2].map((n) => ({ n, status: `s${n}` }));
+  await index.add(own);
+  const aggs = {
+    n: { histogram: { field: "n", interval: 1 }, aggs: terms("status", undefined, { min_doc_count: 0 }) },
+  };
+  const { aggregations } = await index.search({ size: 0, aggs });
+  expect(aggregations.n.buckets.map(({ status }) => status.buckets.length)).toEqual([2, 0, 2]);
+  expect(aggregations).toEqual(referenceSearch(mappings, own, { aggs }).aggregations);
+  await engine.close();
 });

@@ -68,7 +68,7 @@ export class BucketCollector implements Collector<BucketsState> {
     this.fit();
   }
 
-  /** `counted` says that the segment's counts come from its dictionary. */
+  /** `counted` says that the segment's counts come from its dictionary, or from the index's totals. */
   open(visit: Visit, { counted = false } = {}): Sink {
     const { table } = this;
     const children = this.children.flatMap((child) => child?.open(visit) ?? []);
@@ -151,7 +151,7 @@ export class BucketCollector implements Collector<BucketsState> {
         kernels.addAmounts(state.counts.address, parents, this.amounts, count);
       };
     }
-    if (!this.spec.weighted) return ({ parents, count }) => kernels.countIds(state.counts.address, parents, count, 1);
+    if (!this.spec.weighted) return ({ parents, count }) => kernels.countIds(state.counts.address, parents, count);
     this.weights ??= new NumberReader(space, { column: DOC_COUNT_COLUMN, reading: "plain" });
     return this.weights.openByBucket(visit, 1, (buckets, weights, count) =>
       kernels.addWeights(state.counts.address, buckets, weights, count),

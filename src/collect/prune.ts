@@ -52,7 +52,7 @@ export class Pruner {
     [this.slots, this.ids, this.doubles] = [space.buffer(4), space.buffer(4), space.buffer(8)];
     if (buckets.state.parents !== 1 || parents.count !== 1) {
       this.slotOfParent = space.scratch.filled(buckets.state.parents * 4, 0xff);
-      space.kernels.invertIds(parents.ids, parents.count, 0, this.slotOfParent);
+      space.kernels.invertIds(parents.ids, parents.count, this.slotOfParent);
     }
   }
 

@@ -104,7 +104,7 @@ export class Ranking {
     const [ids, parents] = [space.scratch.alloc(count * 4), space.scratch.alloc(count * 4)];
     space.kernels.splitRecords(state.records.address, count, this.width, ids, parents);
     const starts = space.scratch.filled((state.parents + 1) * 4);
-    if (count > 0) space.kernels.countIds(starts, parents, count, 1);
+    if (count > 0) space.kernels.countIds(starts, parents, count);
     space.kernels.runStarts(starts, state.parents + 1);
     return {
       count,

@@ -50,7 +50,7 @@ export class Router {
     });
     if (levels[levels.length - 1].hashed) return;
     this.rows = scratch.filled(this.table.count * 4, NONE & 0xff);
-    kernels.invertIds(ids, total, 0, this.rows);
+    kernels.invertIds(ids, total, this.rows);
   }
 
   /** The parents of the sink's batches are the rows of the surviving buckets. */

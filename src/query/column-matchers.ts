@@ -48,7 +48,7 @@ export function onColumn(
           const listed = kernels.listBits(mask, next, count, true, first, found, blockDocs);
           next = listed < blockDocs ? count : arena.u32[(found >>> 2) + listed - 1] - first + 1;
           kernels.rowsOfPositions(starts + from * 4, to - from, found, listed, found);
-          kernels.setBits(out, found, 0, listed);
+          kernels.setBits(out, found, listed);
         }
       }
     };

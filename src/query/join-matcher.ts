@@ -18,7 +18,7 @@ export function joinMatcher(space: Workspace, { column: name, least, most, links
   const countAll = (): Address => {
     if (counts.bytes > 0) return counts.address;
     space.store.growZeroed(counts, map.valueCount * 4);
-    eachPage(space, pages, ({ ords, count }) => kernels.countIds(counts.address, ords, count, 1));
+    eachPage(space, pages, ({ ords, count }) => kernels.countIds(counts.address, ords, count));
     return counts.address;
   };
 

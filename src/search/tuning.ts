@@ -10,7 +10,7 @@ export interface Tuning {
   arenaSegmentBytes: number;
   /** Partials that weigh more than this are folded in the workers. */
   foldRows: number;
-  /** A later round of at most this many values runs on the main thread, which costs less than posting it. */
+  /** A round of at most this many values runs on the main thread, which costs less than posting it. */
   inlineValues: number;
   /** Another form of a column is derived where it would spare a search this many values. */
   deriveValues: number;

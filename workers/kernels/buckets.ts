@@ -43,7 +43,7 @@ export function mapIds(ids: usize, count: u32, from: u32, to: u32, map: usize, o
   }
 }
 
-/** out[ids[i]] = first + i */
-export function invertIds(ids: usize, count: u32, first: u32, out: usize): void {
-  for (let i: u32 = 0; i < count; i++) set<u32>(out, get<u32>(ids, i), first + i);
+/** out[ids[i]] = i */
+export function invertIds(ids: usize, count: u32, out: usize): void {
+  for (let i: u32 = 0; i < count; i++) set<u32>(out, get<u32>(ids, i), i);
 }

@@ -15,22 +15,22 @@ export function allEqual(ids: usize, count: u32): bool {
   return i === count;
 }
 
-/** Adds `amount` to the count of each id. Without ids, every row is in bucket 0. */
-export function countIds(counts: usize, ids: usize, count: u32, amount: u32): void {
+/** Adds 1 to the count of each id. Without ids, every row is in bucket 0. */
+export function countIds(counts: usize, ids: usize, count: u32): void {
   // Runs are common in time order, and adding to one cell row by row waits on each store.
   if (ids === 0 || allEqual(ids, count)) {
-    bump(counts, ids ? load<u32>(ids) : 0, count * amount);
+    bump(counts, ids ? load<u32>(ids) : 0, count);
     return;
   }
   let i: u32 = 0;
   for (; i + 4 <= count; i += 4) {
     const at = ids + i * 4;
-    bump(counts, load<u32>(at), amount);
-    bump(counts, load<u32>(at, 4), amount);
-    bump(counts, load<u32>(at, 8), amount);
-    bump(counts, load<u32>(at, 12), amount);
+    bump(counts, load<u32>(at), 1);
+    bump(counts, load<u32>(at, 4), 1);
+    bump(counts, load<u32>(at, 8), 1);
+    bump(counts, load<u32>(at, 12), 1);
   }
-  for (; i < count; i++) bump(counts, get<u32>(ids, i), amount);
+  for (; i < count; i++) bump(counts, get<u32>(ids, i), 1);
 }
 
 function countOne<C>(counts: usize, value: u32): void {

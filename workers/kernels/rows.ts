@@ -77,9 +77,9 @@ export function rowsOfPositions(starts: usize, rowCount: u32, positions: usize, 
   }
 }
 
-/** Sets the bit of each of `indexes`, or of `first`, `first + 1`, … when there are none. */
-export function setBits(bits: usize, indexes: usize, first: u32, count: u32): void {
-  for (let i: u32 = 0; i < count; i++) setBit(bits, indexes ? get<u32>(indexes, i) : first + i);
+/** Sets the bit of each of `indexes`, or of 0, 1, … when there are none. */
+export function setBits(bits: usize, indexes: usize, count: u32): void {
+  for (let i: u32 = 0; i < count; i++) setBit(bits, indexes ? get<u32>(indexes, i) : i);
 }
 
 /**

@@ -58,7 +58,7 @@ export class HitsCollector implements Collector<HitsState> {
     const best = spec.after?.[0] ?? MIN_LONG;
 
     return (whole) => {
-      kernels.countIds(state.counts.address, whole.parents, whole.count, 1);
+      kernels.countIds(state.counts.address, whole.parents, whole.count);
       const batch = narrow && state.ranking.parents === 1 ? narrow(whole, best, this.worstOf(visit, whole)) : whole;
       if (!batch) return;
       const floors = state.ranking.floors.address;

@@ -89,7 +89,7 @@ class LinkFollower {
     space.store.grow(table, (ids.size + 1 + sumOf(pages, ({ count }) => count)) * 4);
     const [starts, runs] = [table.address, table.address + (ids.size + 1) * 4];
     kernels.fillBytes(starts, 0, (ids.size + 1) * 4);
-    eachPage(space, pages, ({ ords, count }) => kernels.countIds(starts + 4, ords, count, 1));
+    eachPage(space, pages, ({ ords, count }) => kernels.countIds(starts + 4, ords, count));
     kernels.runStarts(starts + 4, ids.size);
     eachPage(space, pages, ({ ords, buckets, count }) => kernels.linkMany(starts + 4, ords, buckets, count, runs));
     kernels.distinctLinks(starts, ids.size, runs, space.scratch.filled(bucketCount * 4, 0xff));

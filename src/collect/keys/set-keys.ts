@@ -47,12 +47,12 @@ export function unroutedKeyReader(space: Workspace, spec: UnroutedKeys, readerFo
   const taken = space.buffer(1 / 8);
   return {
     open(visit, emit) {
-      const route = router.open(visit, ({ count }, origins) => kernels.setBits(taken, origins, 0, count));
+      const route = router.open(visit, ({ count }, origins) => kernels.setBits(taken, origins, count));
       return (batch) => {
         const outside = finder.findIn(batch, space.scope.docSets[spec.set], visit, false);
         if (outside === batch.count) return;
         kernels.fillBytes(taken, 0, Math.ceil(batch.count / 8));
-        kernels.setBits(taken, finder.rows, 0, outside);
+        kernels.setBits(taken, finder.rows, outside);
         route(batch);
         const count = kernels.listBits(taken, 0, batch.count, false, 0, finder.rows, batch.count);
         if (count > 0) emit(0, finder.rows, count);

@@ -32,7 +32,7 @@ function keptWordReader(space: Workspace, spec: TermKeys, kept: Uint32Array): Ke
   return {
     open(visit, emit) {
       const read = words.open(visit, emit);
-      const mark = anyWords.open(visit, (_ords, marked, count) => kernels.setBits(valued, marked, 0, count));
+      const mark = anyWords.open(visit, (_ords, marked, count) => kernels.setBits(valued, marked, count));
       const fill = filler.open(visit, (keys, _rows, all) => {
         const count = kernels.listBits(valued, 0, all, false, 0, rows, all);
         if (count > 0) emit(keys, rows, count);

@@ -85,7 +85,7 @@ export class DistinctCollector implements Collector<DistinctState> {
     // Twice the room, since empty buckets may still be added while they are ranked.
     this.counted = { parents: state.parents * 2, counts: space.scratch.filled(state.parents * 8) };
     const [{ hash, count }] = state.table;
-    if (hash && count > 0) space.kernels.countIds(this.counted.counts, hash.parents.address, count, 1);
+    if (hash && count > 0) space.kernels.countIds(this.counted.counts, hash.parents.address, count);
     return this.counted.counts;
   }
 }

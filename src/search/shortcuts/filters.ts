@@ -94,7 +94,7 @@ export class FilterShortcuts {
         dictionary.countWidth,
         first,
       );
-      arena.kernels.setBits(own, docs, 0, documents);
+      arena.kernels.setBits(own, docs, documents);
       return own;
     });
     return { kind: "known", bits };

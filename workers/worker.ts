@@ -34,7 +34,7 @@ export default async function work({ task, input, slot, arenas: ids, memories }:
     arenas.set(id, new Arena(id, memories[index], budget));
   }
   const end = performance.now() + TURN_MILLIS;
-  const shouldYield = (): boolean => Atomics.load(setup.waiting, 0) > 0 && performance.now() > end;
+  const shouldYield = (): boolean => Atomics.load(setup.waiting, slot) > 0 && performance.now() > end;
   const host = { arenas, shouldYield, checkStopped: (): void => checkStopped(setup.stops, slot) };
   return perform(() => TASKS[task as keyof Tasks](input as never, host));
 }

@@ -53,7 +53,7 @@ export class Pool {
   readonly turns: Turns = new Turns();
   private readonly threads: number;
   private readonly heap: Heap;
-  private readonly waiting: Int32Array = new Int32Array(new SharedArrayBuffer(4));
+  private readonly waiting: Int32Array;
   private readonly stops: Int32Array;
   private readonly freeSlots: number[];
   private queue: Queued[] = [];
@@ -67,6 +67,7 @@ export class Pool {
     this.width = Math.max(1, threads);
     this.heap = heap;
     this.stops = new Int32Array(new SharedArrayBuffer(this.width * 4));
+    this.waiting = new Int32Array(new SharedArrayBuffer(this.width * 4));
     this.freeSlots = [...this.stops.keys()];
     // piscina cannot broadcast. Any task tells a worker which arenas are left, and idle workers take one each.
     heap.onDrop = () => {
@@ -158,7 +159,9 @@ export class Pool {
       Atomics.store(this.stops, next.slot, 0);
       this.running.set(next, this.execute(next));
     }
-    this.waiting[0] = this.queue.filter((queued) => this.mayStart(queued)).length;
+    // Giving a thread up to the same search gains nothing, and a lane has to put its state in order for it.
+    for (const { client, slot } of this.running.keys())
+      this.waiting[slot] = Number(this.queue.some((queued) => queued.client !== client && this.mayStart(queued)));
   }
 
   private mayStart({ client }: Queued): boolean {

@@ -3,7 +3,7 @@ import { type ErrorType, TermwiseError } from "../errors.js";
 /** What a worker gets when it starts. */
 export interface WorkerSetup {
   budget: Int32Array;
-  /** How many tasks wait for a thread. */
+  /** For each running task, whether those of other clients wait for a thread. */
   waiting: Int32Array;
   /** For each running task, whether it is to stop. */
   stops: Int32Array;
@@ -12,7 +12,7 @@ export interface WorkerSetup {
 export interface Request {
   task: string;
   input: unknown;
-  /** Its place in `stops`. */
+  /** Its place in `waiting` and `stops`. */
   slot: number;
   /** Every arena there is. A worker drops the others. */
   arenas: number[];

@@ -24,7 +24,7 @@ export interface Comparison {
 type Sides = Record<"baseline" | "variant", Variant>;
 
 /** The first searches build global ordinals and ask for derived forms, so each may take another path. */
-const FIRST_CHECKS = 4;
+const FIRST_CHECKS = 8;
 
 function searchOf({ index, question }: Variant): () => Promise<Response> {
   const request = { size: 0, ...question.request };

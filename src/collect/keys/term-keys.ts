@@ -11,7 +11,9 @@ import type { KeyReader } from "./key-reader.js";
 import { TermSieve } from "./term-sieve.js";
 
 /** Unpacking the whole map pays once there are this many values for each term. */
-const VALUES_PER_UNPACKED_TERM = 1;
+const VALUES_PER_UNPACKED_TERM = 2;
+/** Below a route few of the expected rows may come, so it waits for one value for each this many terms. */
+const TERMS_PER_AWAITED_VALUE = 64;
 
 /** Reads a keyword's ordinals, and translates them through the OrdinalMap. */
 export class TermKeyReader implements KeyReader {
@@ -100,14 +102,16 @@ export class TermKeyReader implements KeyReader {
     const { space, unpacked } = this;
     const { kernels } = space;
     const { missing } = this.spec;
-    const unpack = deltas !== 0 && expected >= size * VALUES_PER_UNPACKED_TERM;
-    if (unpack && space.renew(unpacked, visit, size * 4)) {
-      kernels.unpackOrds(deltas, 0, size, unpacked.address);
-      space.work.terms += size;
-    }
+    const pays = deltas !== 0 && expected >= size * VALUES_PER_UNPACKED_TERM;
+    let awaited = pays ? size / TERMS_PER_AWAITED_VALUE : Infinity;
     return (ords, rows, count) => {
+      awaited -= count;
+      if (awaited <= 0 && space.renew(unpacked, visit, size * 4)) {
+        kernels.unpackOrds(deltas, 0, size, unpacked.address);
+        space.work.terms += size;
+      }
       if (subset) kernels.rankOrds(subset, size, ords, count);
-      if (unpack) gather(space, unpacked.address, ords, count, ords);
+      if (unpacked.segment === visit.index) gather(space, unpacked.address, ords, count, ords);
       else if (deltas) kernels.mapOrds(deltas, ords, count);
       if (missing?.gap) kernels.openGap(ords, count, missing.key);
       emit(ords, rows, count);

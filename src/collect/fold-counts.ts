@@ -1,4 +1,4 @@
-import { arenaOf, type Place } from "../memory/arena.js";
+import { type Arena, arenaOf, type Place } from "../memory/arena.js";
 import { sumOf } from "../memory/arrays.js";
 import { type Address, wordsFor } from "../memory/kernels.js";
 import type { Workspace } from "../scan/workspace.js";
@@ -44,6 +44,11 @@ interface Source {
   next: number;
 }
 
+/** Bytes of any arena, in this workspace's, since a kernel sees only one. */
+function localBytes(space: Workspace, arena: Arena, address: Address, bytes: number): Address {
+  return arena === space.arena || !address ? address : space.scratch.copy(arena.bytes(address, bytes));
+}
+
 /** Turns counts in segment ordinals into global ones, a stretch at a time, translating each term once through the OrdinalMap. */
 export class CountFolder {
   readonly stretch: number;
@@ -65,11 +70,10 @@ export class CountFolder {
     this.space = space;
     this.sources = counted.flatMap((addresses, index): Source | [] => {
       const subtract = stored.segments[index] !== 0;
-      if (subtract ? stored.totals : addresses.length === 0) return [];
+      if (!subtract && addresses.length === 0) return [];
       const { arena, columns } = space.segment(index);
       const { size, countWidth: width, counts } = (columns.get(keys.column) as Column).dictionary;
-      const here = (address: Address, bytes: number): Address =>
-        arena === space.arena || !address ? address : space.scratch.copy(arena.bytes(address, bytes));
+      const here = (address: Address, bytes: number): Address => localBytes(space, arena, address, bytes);
       const deltas = here(parts[index].deltas, parts[index].deltaWords * 4);
       const lanes = addresses.map((address) => address + width);
       const [base, ...others] = subtract ? [here(counts, size * width), ...lanes] : lanes;
@@ -120,8 +124,7 @@ export function addCounts(
 ): void {
   const { totals, segments } = sources.stored;
   if (totals) {
-    const [arena, own] = [arenaOf(space.arenas, totals.arena), totals.address + first * 4];
-    const here = arena === space.arena ? own : space.scratch.copy(arena.bytes(own, count * 4));
+    const here = localBytes(space, arenaOf(space.arenas, totals.arena), totals.address + first * 4, count * 4);
     space.kernels.absorbCounts(counts, here, 4, count, 0);
   } else if (sources.locals.length > 0 || segments.some(Boolean)) {
     const folder = new CountFolder(space, sources, first, count);

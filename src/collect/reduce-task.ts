@@ -1,5 +1,5 @@
 import type { Arenas } from "../memory/arena.js";
-import { type SearchScope, type Work, Workspace } from "../scan/workspace.js";
+import { inWorkspace, type SearchScope, type Work } from "../scan/workspace.js";
 import { BucketCollector } from "./bucket-collector.js";
 import type { Share } from "./bucket-table.js";
 import { countByParent } from "./by-parent/by-parent.js";
@@ -25,19 +25,6 @@ export interface ReduceJob {
 export interface Reduced {
   result: Result;
   work: Work;
-}
-
-function inWorkspace<Value>(
-  job: Omit<ReduceJob, "partials" | "share">,
-  arenas: Arenas,
-  action: (space: Workspace) => Value,
-): Value {
-  const space = new Workspace(job.scope, arenas, job);
-  try {
-    return action(space);
-  } finally {
-    space.dispose();
-  }
 }
 
 /** Whether an aggregation is shared out by its keys. Otherwise each share is a stretch of its parents. */

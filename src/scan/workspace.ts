@@ -141,7 +141,6 @@ export class Workspace {
     return true;
   }
 
-  /** For a task that leaves nothing behind. */
   dispose(): void {
     this.scratch.dispose();
     this.store.dispose();
@@ -154,4 +153,18 @@ export class Workspace {
 
 export function columnOf({ segment }: Visit, name: string): Column | undefined {
   return segment.columns.get(name);
+}
+
+/** Runs a task that leaves nothing behind in its workspace. */
+export function inWorkspace<Value>(
+  job: { scope: SearchScope; arena: number; owner: number },
+  arenas: Arenas,
+  action: (space: Workspace) => Value,
+): Value {
+  const space = new Workspace(job.scope, arenas, job);
+  try {
+    return action(space);
+  } finally {
+    space.dispose();
+  }
 }

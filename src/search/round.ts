@@ -37,7 +37,7 @@ export interface Progress {
 const VALUES_PER_SAVED_ROW = 4;
 
 /** A document from postings misses the cache, and so costs about as much as collecting this many values in order. */
-const VALUES_PER_POSTING = 4;
+const COLLECTED_PER_POSTING = 4;
 
 /** Each range costs a search in every survivor's postings, so ranges are this much longer for them. */
 const POSTINGS_RANGES = 4;
@@ -137,7 +137,7 @@ export class Round {
       const below = targets.filter((target) => nextOnWay(target) === next);
       const listed = !above && this.set && survivorPostings(progress.execution, progress.scope, next, this.set);
       const values = listed
-        ? listed.documents * VALUES_PER_POSTING + listed.lookups
+        ? listed.documents * COLLECTED_PER_POSTING + listed.lookups
         : progress.rowsInto(next) * Math.max(1, fanOutOf(next.plan as BucketPlan));
       const worthSaving =
         tuning.saveHits ?? progress.rowsInto(next.children[0]) * VALUES_PER_SAVED_ROW <= values + this.values;

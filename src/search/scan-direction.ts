@@ -1,7 +1,6 @@
 import type { SortKey } from "../collect/hits/hit-specs.js";
 import { ZONE_VALUES } from "../segment/layout.js";
-import type { Segment } from "../segment/segment.js";
-import { storedValues } from "../segment/sketch.js";
+import { type Segment, storedValues } from "../segment/segment.js";
 
 /** The least and greatest value in the first zone of a column, or in its last. */
 function zoneOf(segment: Segment | undefined, name: string, last: boolean): [min: number, max: number] | undefined {

@@ -1,4 +1,5 @@
 import type { Arena, Arenas } from "../memory/arena.js";
+import { sumAll } from "../memory/arrays.js";
 import type { DocSet } from "../scan/workspace.js";
 import { DOC_COUNT_COLUMN, ROOT_SPACE } from "../segment/chunk.js";
 import { type ColumnStats, columnStats } from "../segment/column-stats.js";
@@ -45,7 +46,7 @@ export class Survey {
       bits: Uint32Array.from(held, ({ live }) => live),
       counts: Uint32Array.from(held, ({ liveCount }) => liveCount),
     };
-    this.liveCount = this.live.counts.reduce((sum, count) => sum + count, 0);
+    this.liveCount = sumAll(this.live.counts);
     this.hasDeletes = this.live.bits.some(Boolean);
     this.weighted = segments.some(({ columns }) => columns.has(DOC_COUNT_COLUMN));
     this.arena = segments.every(({ arena }) => arena === segments[0].arena) ? segments[0]?.arena : undefined;

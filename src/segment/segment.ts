@@ -114,6 +114,11 @@ export class Segment {
   }
 }
 
+/** A column with gaps has a value for every document all the same. */
+export function storedValues(segment: Segment, column: Column): number {
+  return column.starts ? column.valueCount : segment.size(column.space);
+}
+
 const MAX_OPEN_SEGMENTS = 1024;
 const opened: WeakMap<Arena, Map<number, Segment>> = new WeakMap();
 

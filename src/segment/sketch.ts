@@ -1,7 +1,7 @@
 import type { Arenas } from "../memory/arena.js";
 import type { Address } from "../memory/kernels.js";
 import { PADDING, withScratch } from "../memory/scratch.js";
-import { type Column, openSegment, type Segment, type SegmentRef } from "./segment.js";
+import { type Column, openSegment, type Segment, type SegmentRef, storedValues } from "./segment.js";
 
 // A sketch is 255 ascending doubles, which cut a column's stored values into parts of about one size, and then a byte
 // for each value: its part. A range reads those bytes, and the values only of the two parts that it ends in.
@@ -11,11 +11,6 @@ export const SKETCH_CODES = 256 * 8;
 
 const SAMPLES_PER_PART = 32;
 const BLOCK = 4096;
-
-/** A column with gaps has a value for every document all the same. */
-export function storedValues(segment: Segment, column: Column): number {
-  return column.starts ? column.valueCount : segment.size(column.space);
-}
 
 export function sketchBytes(segment: Segment, column: Column): number {
   return SKETCH_CODES + storedValues(segment, column);

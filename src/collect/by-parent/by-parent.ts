@@ -3,7 +3,7 @@ import type { Workspace } from "../../scan/workspace.js";
 import type { Share } from "../bucket-table.js";
 import type { BucketRows } from "../results.js";
 import { wantsTopCounts } from "../selection.js";
-import { type BucketsSpec, isWide } from "../specs.js";
+import { type BucketsSpec, hasChildren, isWide } from "../specs.js";
 import { countInArray } from "./array-counts.js";
 import { GAP, groupKeys } from "./group-keys.js";
 import type { KeyPage } from "./key-lister.js";
@@ -29,9 +29,9 @@ export function countsByParent(
   spec: BucketsSpec,
   { parents, values, forced }: { parents: number; values: number; forced?: boolean },
 ): boolean {
-  const { levels, weighted, children, selection } = spec;
+  const { levels, weighted, selection } = spec;
   const [{ keys, hashed }, ...others] = levels;
-  if (others.length > 0 || isWide(keys) || weighted || children.some((child) => child !== null)) return false;
+  if (others.length > 0 || isWide(keys) || weighted || hasChildren(spec)) return false;
   if (selection.zeros || selection.significance || parents === 0 || values > MAX_KEYS) return false;
   if (!hashed && (parents < 2 || parents * keys.size <= MAX_DENSE_CELLS)) return false;
   if (values < MIN_ENTRIES && wantsTopCounts(selection)) return forced ?? true;

@@ -1,11 +1,10 @@
 import type { Arenas } from "../../memory/arena.js";
 import type { Address } from "../../memory/kernels.js";
 import { PADDING, withScratch } from "../../memory/scratch.js";
-import { type SearchScope, Workspace } from "../../scan/workspace.js";
+import { inWorkspace, type SearchScope, type Workspace } from "../../scan/workspace.js";
 import type { StoredPart } from "../../segment/global-ordinals.js";
 import { hasBit, viewBits } from "../../segment/live-docs.js";
-import type { Column, Segment } from "../../segment/segment.js";
-import { storedValues } from "../../segment/sketch.js";
+import { type Column, type Segment, storedValues } from "../../segment/segment.js";
 import { Shortlist } from "../frequent-terms.js";
 import { totalsLayout } from "../term-totals.js";
 import { firstWords, leadersLayout, writeSizes } from "./layout.js";
@@ -87,8 +86,7 @@ function addSegment(
 }
 
 export function buildLeaders({ scope, arena: id, totals, owner }: LeadersJob, { arenas }: { arenas: Arenas }): Address {
-  const space = new Workspace(scope, arenas, { arena: id, owner });
-  try {
+  return inWorkspace({ scope, arena: id, owner }, arenas, (space) => {
     const { arena } = space;
     const [{ column: name, valueCount, parts }] = scope.maps;
     const segments = space.segments();
@@ -117,7 +115,5 @@ export function buildLeaders({ scope, arena: id, totals, owner }: LeadersJob, { 
       addSegment(target, segment, { column, live: scope.live[index], places, first: firsts[index] * 64 });
     }
     return address;
-  } finally {
-    space.dispose();
-  }
+  });
 }

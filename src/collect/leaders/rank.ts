@@ -1,6 +1,6 @@
 import type { Arenas, Place } from "../../memory/arena.js";
 import type { Address } from "../../memory/kernels.js";
-import { type DocSet, type SearchScope, type Work, Workspace } from "../../scan/workspace.js";
+import { type DocSet, inWorkspace, type SearchScope, type Work, type Workspace } from "../../scan/workspace.js";
 import { Shortlist } from "../frequent-terms.js";
 import type { BucketRows } from "../results.js";
 import type { BucketsSpec } from "../specs.js";
@@ -41,8 +41,7 @@ export function rankLeaders(
   { scope, owner, leaders: place, hits, spec }: RankJob,
   { arenas }: { arenas: Arenas },
 ): { rows: BucketRows | undefined; work: Work } {
-  const space = new Workspace(scope, arenas, { arena: place.arena, owner });
-  try {
+  return inWorkspace({ scope, arena: place.arena, owner }, arenas, (space) => {
     const { arena, kernels, work } = space;
     const { keys, starts, docs, lengths, count, floor, words, digits } = openLeaders(arena, place.address);
     const bits = joinedBits(space, hits, words);
@@ -58,7 +57,5 @@ export function rankLeaders(
     for (let digit = 0; digit < digits; digit++)
       arena.f64[shortlist.totals >>> 3] += kernels.countBothBits(bits, lengths + digit * words * 8, words) * 2 ** digit;
     return { rows: shortlist.rows(spec), work };
-  } finally {
-    space.dispose();
-  }
+  });
 }

@@ -2,6 +2,7 @@ import { sumOf } from "../../memory/arrays.js";
 import type { Heap, Lease } from "../../memory/heap.js";
 import type { Address } from "../../memory/kernels.js";
 import type { Pool } from "../../pool/pool.js";
+import type { SearchScope } from "../../scan/workspace.js";
 import type { Column, Segment } from "../../segment/segment.js";
 import type { Execution } from "../execution.js";
 import type { Runtime } from "../searchable.js";
@@ -110,4 +111,9 @@ export function derivedInAll(
   });
   if (isComplete) known[form] = addresses;
   return known[form];
+}
+
+/** For a build from one of a search's maps, which goes on after that search has ended. */
+export function scopeOfMap(scope: SearchScope, map: number): SearchScope {
+  return { ...scope, maps: [scope.maps[map]], docSets: [], cancel: undefined };
 }

@@ -11,7 +11,7 @@ import { ROOT_SPACE } from "../../segment/chunk.js";
 import { sizeOf } from "../doc-sets.js";
 import { addWork } from "../execution.js";
 import type { Progress } from "../round.js";
-import { derived } from "./derived.js";
+import { derived, scopeOfMap } from "./derived.js";
 import { totalsOf } from "./totals.js";
 
 /** Under this share of hits, counting their own terms is as fast. */
@@ -27,8 +27,7 @@ function leadersOf({ execution, scope }: Progress, keys: TermKeys): Place | unde
   if (!totals) return undefined;
   const { arena } = totals;
   const { valueCount, docCount } = source.survey.column(keys.column).stats;
-  const own = { ...scope, maps: [scope.maps[keys.map]], docSets: [], cancel: undefined };
-  const job = { scope: own, arena, totals: totals.address, owner: source.lease.id };
+  const job = { scope: scopeOfMap(scope, keys.map), arena, totals: totals.address, owner: source.lease.id };
   const address = derived(runtime, {
     form: "leaders",
     column: keys.column,

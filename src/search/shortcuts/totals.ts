@@ -10,7 +10,7 @@ import { ROOT_SPACE } from "../../segment/chunk.js";
 import { sizeOf } from "../doc-sets.js";
 import type { Execution } from "../execution.js";
 import type { Progress } from "../round.js";
-import { derived } from "./derived.js";
+import { derived, scopeOfMap } from "./derived.js";
 
 const [MAX_RANKED, MAX_READ] = [2048, 2 ** 21];
 
@@ -26,7 +26,7 @@ export function totalsOf(
   const { termCount, valueCount, docCount } = survey.column(column).stats;
   if (termCount + valueCount * (1 - survey.liveCount / docCount) < runtime.tuning.deriveValues) return undefined;
   const arena = survey.segments[0].arena.id;
-  const job = { scope: { ...scope, maps: [map], docSets: [], cancel: undefined }, arena, owner: lease.id };
+  const job = { scope: scopeOfMap(scope, index), arena, owner: lease.id };
   const address = derived(runtime, {
     form: "totals",
     column,

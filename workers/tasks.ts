@@ -11,8 +11,8 @@ import { frequentWords } from "../src/segment/frequent-words.js";
 import { liveObjects } from "../src/segment/live-objects.js";
 import { mapOrdinals } from "../src/segment/map-task.js";
 import { buildPostings } from "../src/segment/postings.js";
+import { buildRangeIndex } from "../src/segment/range-index.js";
 import { build, merge } from "../src/segment/segment-tasks.js";
-import { buildSketch } from "../src/segment/sketch.js";
 import { spellTerms } from "../src/segment/spell-terms.js";
 import { readBlock } from "../src/store/read-task.js";
 import { INGEST_TASKS } from "./ingest-tasks.js";
@@ -23,7 +23,7 @@ export const TASKS = {
   build,
   buildLeaders,
   buildPostings,
-  buildSketch,
+  buildRangeIndex,
   buildTotals,
   collect,
   fetch: fetchTask,

@@ -6,9 +6,10 @@ import { NumberReader } from "../scan/number-reader.js";
 import type { Visit, Workspace } from "../scan/workspace.js";
 import { DOC_COUNT_COLUMN } from "../segment/chunk.js";
 import { BucketTable, type LevelState, type Share } from "./bucket-table.js";
-import type { Collector, Mapping, Measure } from "./collector.js";
+import type { Collector, Mapping, MaskedSink, Measure } from "./collector.js";
 import { KeyChain } from "./key-chain.js";
 import { readerFor } from "./keys/readers.js";
+import { Narrower } from "./masks.js";
 import { Pruner } from "./prune.js";
 import type { BucketRows } from "./results.js";
 import { tooManyBuckets } from "./selection.js";
@@ -33,6 +34,7 @@ export class BucketCollector implements Collector<BucketsState> {
   private readonly space: Workspace;
   private readonly chain: KeyChain;
   private weights: NumberReader | undefined;
+  private narrower: Narrower | undefined;
   private amounts: Address = 0;
   private reserved: number = -1;
 
@@ -85,6 +87,32 @@ export class BucketCollector implements Collector<BucketsState> {
         for (const sink of sinks) sink(batch);
       },
     );
+  }
+
+  openMasked(visit: Visit): MaskedSink | undefined {
+    const { space, spec, state } = this;
+    const [{ keys, hashed }, other] = spec.levels;
+    if (keys.kind !== "sets" || keys.pairs || hashed || other || spec.weighted) return undefined;
+    const sinks: MaskedSink[] = [];
+    for (const child of this.children) {
+      const sink = child?.openMasked?.(visit);
+      if (sink) sinks.push(sink);
+      else if (child) return undefined;
+    }
+    this.narrower ??= new Narrower(space);
+    const { narrower } = this;
+    const sets = keys.sets.map((set) => space.scope.docSets[set]);
+    return (parent, documents) => {
+      for (let key = 0; key < sets.length; key++) {
+        if (sets[key].counts[visit.index] === 0) continue;
+        space.checkCancelled();
+        const bits = sets[key].bits[visit.index];
+        const own = bits ? narrower.to(bits, documents) : documents;
+        const id = parent * keys.size + key;
+        space.arena.u32[(state.counts.address >>> 2) + id] += own.hits;
+        for (let i = 0; own.hits > 0 && i < sinks.length; i++) sinks[i](id, own);
+      }
+    };
   }
 
   /** The ids of a block of buckets with one key, which are added if they are new. */

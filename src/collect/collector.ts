@@ -18,6 +18,18 @@ export interface Measure {
   output: number;
 }
 
+/** Of `count` documents from `first` on, which is a multiple of 64, the `hits` that have a bit in `mask`. */
+export interface Masked {
+  first: number;
+  count: number;
+  /** Its first bit is that of `first`. It is not read where all are hits. */
+  mask: Address;
+  hits: number;
+}
+
+/** Takes documents that are all in one parent bucket. */
+export type MaskedSink = (parent: number, documents: Masked) => void;
+
 /** One node of a request at work. Its state lies in arrays indexed by the id of the parent bucket. */
 export interface Collector<State = unknown> {
   /** Plain data, whose slabs lie in the arena. Another collector of the same spec can go on from it, or absorb it. */
@@ -27,6 +39,8 @@ export interface Collector<State = unknown> {
   /** Makes room for this many parent buckets. */
   reserve(parents: number): void;
   open(visit: Visit): Sink;
+  /** For a collector that can do without a list of the documents. */
+  openMasked?(visit: Visit): MaskedSink | undefined;
   absorb(source: State, mapping: Mapping): void;
   /** About how many rows a merge has to go through. */
   weight(): number;

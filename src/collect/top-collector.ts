@@ -7,6 +7,7 @@ import type { Collector } from "./collector.js";
 import { collectorFor } from "./collectors.js";
 import { Cubes, type Prospect } from "./cube/cubes.js";
 import { LESS_DELETED, type StoredCounts } from "./fold-counts.js";
+import { byMasks, overlapsMuch } from "./masks.js";
 import { type CountRange, countsInPlace, type LocalCounts, SegmentCounts } from "./segment-counts.js";
 import type { BucketsSpec, CollectorSpec } from "./specs.js";
 
@@ -74,8 +75,11 @@ export function topCollector(
       const countDeleted = stored[visit.index] === LESS_DELETED ? inPlace.openTerms(visit, keys, true) : undefined;
       return { range: countDeleted && ((range) => countDeleted({ ...range, bits: live, wanted: false })) };
     }
+    const masks = (): CountRange | undefined =>
+      overSet && !isStored ? byMasks(space, visit, () => reserved().openMasked?.(visit)) : undefined;
+    const cube = (): CountRange | undefined => cubes?.open(visit, prospect, isStored);
     const range =
-      cubes?.open(visit, prospect, isStored) ??
+      (overlapsMuch(space, spec, visit) ? (cube() ?? masks()) : (masks() ?? cube())) ??
       (keys?.kind === "numbers"
         ? inPlace.openNumbers(visit, keys, (reserved() as BucketCollector).state.counts.address)
         : keys?.kind === "terms" && inPlace.openTerms(visit, keys, false));

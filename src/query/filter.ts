@@ -21,8 +21,8 @@ export interface NumberRange {
   column: string;
   low: number | bigint;
   high: number | bigint;
-  /** Each segment's sketch of the column, or 0. */
-  sketches?: Uint32Array;
+  /** Each segment's range index of the column, or 0. */
+  indexes?: Uint32Array;
 }
 
 /** Ascending keys: integers as stored, or sortable doubles. */

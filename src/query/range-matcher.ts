@@ -1,18 +1,13 @@
 import { type Address, wordsFor } from "../memory/kernels.js";
 import type { Workspace } from "../scan/workspace.js";
 import { ZONE_VALUES } from "../segment/layout.js";
-import type { Column } from "../segment/segment.js";
-import { SKETCH_CODES } from "../segment/sketch.js";
+import { ABOVE_ALL, BELOW_ALL, blockOffset, INDEX_BLOCK } from "../segment/range-index.js";
+import { type Column, storedValues } from "../segment/segment.js";
 import { type Matcher, onColumn, type TestValues } from "./column-matchers.js";
 import type { NumberRange } from "./filter.js";
 
 /** Both ends count, and are as the column stores its values. */
 type Bounds = [low: number, high: number] | [low: bigint, high: bigint];
-
-/** The most values to test in one call. */
-const STRETCH = 8 * ZONE_VALUES;
-/** Checking more values than these, one by one, is slower than testing the whole stretch. */
-const MAX_DOUBTS = STRETCH / 16;
 
 /** A range's bounds in a column, unless it takes all of the values or none. */
 export function storedBounds(range: NumberRange, { storage, base, min, max }: Column): Bounds | boolean {
@@ -48,9 +43,8 @@ function byZones({ arena, kernels }: Workspace, column: Column, bounds: Bounds, 
     for (let first = from; first < to; ) {
       let zone = Math.floor(first / ZONE_VALUES);
       const verdict = verdictOf(zone++);
-      const limit = Math.min(to, first + STRETCH);
-      while (zone * ZONE_VALUES < limit && verdictOf(zone) === verdict) zone++;
-      const end = Math.min(limit, zone * ZONE_VALUES);
+      while (zone * ZONE_VALUES < to && verdictOf(zone) === verdict) zone++;
+      const end = Math.min(to, zone * ZONE_VALUES);
       const bits = out + (first - from) / 8;
       if (verdict === undefined) test(first, end, bits);
       else kernels.fillBytes(bits, verdict ? 0xff : 0, wordsFor(end - first) * 8);
@@ -71,30 +65,41 @@ function byValues({ kernels }: Workspace, { values, encoding, width }: Column, [
 
 export function numberRangeMatcher(space: Workspace, range: NumberRange): Matcher {
   const { kernels, scratch } = space;
-  let doubts: Address = 0;
+  let blockBits: Address = 0;
 
-  const bySketch = (sketch: Address, column: Column, bounds: Bounds, exact: TestValues): TestValues => {
+  const byIndex = (index: Address, total: number, column: Column, bounds: Bounds, exact: TestValues): TestValues => {
     const { values, encoding, width, min, max } = column;
-    const [low, high] = bounds.map((bound) => kernels.sketchCode(sketch, Number(bound)));
-    // An end past all the values leaves none in doubt.
-    const [left, right] = [range.low <= min ? high : low, range.high >= max ? low : high];
+    const low = range.low <= min ? BELOW_ALL : kernels.partOf(index, Number(bounds[0]));
+    const high = range.high >= max ? ABOVE_ALL : kernels.partOf(index, Number(bounds[1]));
     const ends = scratch.copy(
       typeof bounds[0] === "number" ? Float64Array.from(bounds, Number) : BigInt64Array.from(bounds, BigInt),
     );
-    doubts ||= scratch.alloc((MAX_DOUBTS + 64) * 4);
+    blockBits ||= scratch.alloc(INDEX_BLOCK / 8);
+    let known = -1;
+    let isFound = false;
     return (from, to, out) => {
-      const codes = sketch + SKETCH_CODES + from;
-      const count = kernels.sketchBits(codes, to - from, low, high, left, right, out, doubts, MAX_DOUBTS);
-      if (count > MAX_DOUBTS) exact(from, to, out);
-      else kernels.clearOutside(values + from * width, encoding, doubts, count, ends, out);
+      for (let first = from - (from % INDEX_BLOCK); first < to; first += INDEX_BLOCK) {
+        if (first !== known) {
+          const count = Math.min(INDEX_BLOCK, total - first);
+          const block = index + blockOffset(first);
+          isFound = kernels.indexedBits(block, count, low, high, values + first * width, encoding, ends, blockBits);
+          known = first;
+        }
+        const start = Math.max(from, first);
+        const end = Math.min(to, first + INDEX_BLOCK);
+        const bits = out + (start - from) / 8;
+        if (isFound) kernels.copyBytes(bits, blockBits + (start - first) / 8, wordsFor(end - start) * 8);
+        else exact(start, end, bits);
+      }
     };
   };
 
-  return onColumn(space, range.column, ({ index }, column) => {
+  return onColumn(space, range.column, (visit, column) => {
     const bounds = storedBounds(range, column);
     if (typeof bounds === "boolean") return bounds;
     const exact = byValues(space, column, bounds);
-    const sketch = range.sketches?.[index];
-    return byZones(space, column, bounds, sketch ? bySketch(sketch, column, bounds, exact) : exact);
+    const index = range.indexes?.[visit.index];
+    const test = index ? byIndex(index, storedValues(visit.segment, column), column, bounds, exact) : exact;
+    return byZones(space, column, bounds, test);
   });
 }

@@ -17,7 +17,7 @@ export interface ColumnSurvey {
   termsMapped?: number;
   /** Each segment's, once all are built. */
   postings?: Uint32Array;
-  sketch?: Uint32Array;
+  rangeIndex?: Uint32Array;
   /** The column with its whole map, as workers/kernels/few-rows.ts reads it. */
   table?: Uint32Array;
 }

@@ -2,16 +2,34 @@
 import { get, set } from "./shared";
 import { BIT_PLACES } from "./tables";
 
+const AND: i32 = 0;
+const OR: i32 = 1;
+const AND_NOT: i32 = 2;
+
+function combined(how: i32, left: v128, right: v128): v128 {
+  return how === AND ? v128.and(left, right) : how === OR ? v128.or(left, right) : v128.andnot(left, right);
+}
+
+function combine(how: i32, into: usize, other: usize, words: u32): void {
+  let at: u32 = 0;
+  for (; at + 32 <= words * 8; at += 32) {
+    v128.store(into + at, inline.always(combined(how, v128.load(into + at), v128.load(other + at))));
+    v128.store(into + at, inline.always(combined(how, v128.load(into + at, 16), v128.load(other + at, 16))), 16);
+  }
+  for (; at < words * 8; at += 8)
+    v128.store64_lane(into + at, combined(how, v128.load64_zero(into + at), v128.load64_zero(other + at)), 0);
+}
+
 export function andBits(into: usize, other: usize, words: u32): void {
-  for (let i: u32 = 0; i < words; i++) set<u64>(into, i, get<u64>(into, i) & get<u64>(other, i));
+  inline.always(combine(AND, into, other, words));
 }
 
 export function orBits(into: usize, other: usize, words: u32): void {
-  for (let i: u32 = 0; i < words; i++) set<u64>(into, i, get<u64>(into, i) | get<u64>(other, i));
+  inline.always(combine(OR, into, other, words));
 }
 
 export function andNotBits(into: usize, other: usize, words: u32): void {
-  for (let i: u32 = 0; i < words; i++) set<u64>(into, i, get<u64>(into, i) & ~get<u64>(other, i));
+  inline.always(combine(AND_NOT, into, other, words));
 }
 
 /** into |= left & right */
@@ -23,13 +41,14 @@ export function orBothBits(into: usize, left: usize, right: usize, words: u32): 
 export function countBits(bits: usize, from: u32, to: u32): u32 {
   if (from >= to) return 0;
   const last = (to - 1) >> 6;
-  let word = get<u64>(bits, from >> 6) & (u64.MAX_VALUE << u64(from & 63));
-  let count: u64 = 0;
-  for (let i = from >> 6; i < last; ) {
-    count += popcnt(word);
-    word = get<u64>(bits, ++i);
-  }
-  return u32(count + popcnt(word & (u64.MAX_VALUE >> u64(-to & 63))));
+  let at = bits + (from >> 6) * 8;
+  let count = popcnt(get<u64>(bits, last) & (u64.MAX_VALUE >> u64(-to & 63)));
+  count -= popcnt(load<u64>(at) & ~(u64.MAX_VALUE << u64(from & 63)));
+  const end = bits + last * 8;
+  for (; at + 32 <= end; at += 32)
+    count += popcnt(load<u64>(at)) + popcnt(load<u64>(at, 8)) + popcnt(load<u64>(at, 16)) + popcnt(load<u64>(at, 24));
+  for (; at < end; at += 8) count += popcnt(load<u64>(at));
+  return u32(count);
 }
 
 /** Lists `index + add` for the bits in [from, to) that equal `wanted`, up to `capacity` of them. */
@@ -64,7 +83,7 @@ export function listBits(bits: usize, from: u32, to: u32, wanted: bool, add: u32
 }
 
 /** Lists bits three at a time, whether they are there or not, so that the loop's exit is predictable. */
-export function listFew(word: u64, base: u32, out: usize): void {
+function listFew(word: u64, base: u32, out: usize): void {
   let rest = word;
   let at = out;
   do {

@@ -118,6 +118,55 @@ export function readDoubles(
   else doubles<u32>(values, positions, first, count, base, out);
 }
 
+/** Copies the value at a word's lowest bit, or one past the word if it has none, and clears that bit. */
+function pickLowest<T>(word: u64, values: usize, base: f64, out: usize): u64 {
+  const value = load<T>(values + u32(ctz(word)) * sizeof<T>());
+  store<f64>(out, sizeof<T>() === 8 && !isFloat<T>() ? f64(i64(value) + i64(base)) : widen<T>(value, base));
+  return word & (word - 1);
+}
+
+function pick<T>(values: usize, mask: usize, count: u32, base: f64, usual: u32, out: usize): void {
+  const words = (count + 63) >> 6;
+  const part = (words + 7) >> 3;
+  let next = out;
+  for (let first: u32 = 0; first < part; first++) {
+    for (let index = first; index < words; index += part) {
+      const from = values + index * 64 * sizeof<T>();
+      let word = get<u64>(mask, index);
+      if (index === words - 1) word &= u64.MAX_VALUE >> u64(-count & 63);
+      let at = next;
+      next += u32(popcnt(word)) * 8;
+      for (const end = max(at + usual * 8, next); at < end; at += 32) {
+        word = inline.always(pickLowest<T>(word, from, base, at));
+        word = inline.always(pickLowest<T>(word, from, base, at + 8));
+        word = inline.always(pickLowest<T>(word, from, base, at + 16));
+        word = inline.always(pickLowest<T>(word, from, base, at + 24));
+      }
+    }
+  }
+}
+
+/**
+ * Reads as doubles, in no order, those of `count` values that have a bit. It copies `usual` of each 64 whether they
+ * have one or not, which makes its branches predictable. `out` needs room for that many more.
+ */
+export function pickDoubles(
+  values: usize,
+  encoding: i32,
+  mask: usize,
+  count: u32,
+  base: f64,
+  usual: u32,
+  out: usize,
+): void {
+  if (encoding === FLOAT64) pick<f64>(values, mask, count, base, usual, out);
+  else if (encoding === FLOAT32) pick<f32>(values, mask, count, base, usual, out);
+  else if (encoding === 1) pick<u8>(values, mask, count, base, usual, out);
+  else if (encoding === 2) pick<u16>(values, mask, count, base, usual, out);
+  else if (encoding === 4) pick<u32>(values, mask, count, base, usual, out);
+  else pick<i64>(values, mask, count, base, usual, out);
+}
+
 /** Unsigned longs are stored less 2^63, so that they order as signed ones. */
 export function keysToDoubles(from: usize, count: u32, unsigned: bool, out: usize): void {
   if (unsigned) for (let i: u32 = 0; i < count; i++) set<f64>(out, i, f64(get<u64>(from, i) ^ (u64(1) << 63)));

@@ -1,5 +1,5 @@
 import type { Address } from "../../memory/kernels.js";
-import { isSafe, NumberReader } from "../../scan/number-reader.js";
+import { NumberReader } from "../../scan/number-reader.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
 import { FixedPointSums, fixedDoubles, fixedIntegers } from "../metrics/fixed-point.js";
@@ -22,13 +22,6 @@ interface Shape {
 
 /** Moving a cell's integers costs about as much as adding this many rows to them saves. */
 const ROWS_PER_FLUSHED_CELL = 4;
-
-/** Whether a metric's value for a cell can stand for the cell's documents. */
-export function isSummable(visit: Visit, { field, missing }: MomentsSpec): boolean {
-  const column = columnOf(visit, field.column);
-  if (!column || column.starts || (column.present && missing !== undefined)) return false;
-  return column.storage !== "integer" || (field.reading === "plain" && isSafe(column));
-}
 
 /** One metric of every cell of a cube. */
 export class CubeMetric {

@@ -1,9 +1,9 @@
 import { Batcher, LONG_BLOCKS, type Sink } from "../../scan/batch.js";
 import type { Visit, Workspace } from "../../scan/workspace.js";
+import { readsInPlace } from "../metrics/moments.js";
 import type { CountRange } from "../segment-counts.js";
 import type { CollectorSpec } from "../specs.js";
 import { Cube } from "./cube.js";
-import { isSummable } from "./cube-metric.js";
 import { type Grid, gridOf } from "./dimensions.js";
 import { type Needs, needsOf } from "./needs.js";
 import { MAX_PACKED_CELLS } from "./packer.js";
@@ -48,7 +48,7 @@ export class Cubes {
     const { space, needs } = this;
     const { cubeRows } = space.scope;
     const isDense = cubeRows === 0 || visit.rows >= visit.segment.maxDoc * MIN_HIT_SHARE;
-    const grid = isDense && needs?.metrics.every((spec) => isSummable(visit, spec)) && gridOf(space, visit, needs);
+    const grid = isDense && needs?.metrics.every((spec) => readsInPlace(visit, spec)) && gridOf(space, visit, needs);
     const meaning = grid ? `${isStored}${grid.meaning}` : "";
     if (meaning !== this.current?.meaning) this.finish();
     if (!grid || !needs || !fits(grid, needs)) return undefined;

@@ -5,7 +5,15 @@ import { type ByBucket, isSafe, NumberReader } from "../../scan/number-reader.js
 import { ValueWalker } from "../../scan/value-walker.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
-import { type Collector, type Mapping, type Measure, measureEach, metricResult } from "../collector.js";
+import {
+  type Collector,
+  type Mapping,
+  type MaskedSink,
+  type Measure,
+  measureEach,
+  metricResult,
+} from "../collector.js";
+import { Narrower } from "../masks.js";
 import type { MetricResult } from "../results.js";
 import type { MomentsSpec } from "../specs.js";
 import { FixedPointSums, fixedDoubles } from "./fixed-point.js";
@@ -13,6 +21,13 @@ import { COUNT, cellWidth, partOf, partsFor, SUM, SUM_ERROR, statistic } from ".
 
 /** A flush of fixed-point sums goes through every bucket, which must be few beside the rows. */
 const ROWS_PER_SUMMED_BUCKET = 8;
+
+/** Whether each document has at most one value for a metric, which a double holds as it is. */
+export function readsInPlace(visit: Visit, { field, missing }: MomentsSpec): boolean {
+  const column = columnOf(visit, field.column);
+  if (!column || column.starts || (column.present && missing !== undefined)) return false;
+  return column.storage !== "integer" || (field.reading === "plain" && isSafe(column));
+}
 
 export interface CellsState {
   cells: Slab;
@@ -43,6 +58,10 @@ export class Cells {
 
   add(ids: Address, values: Address, count: number): void {
     this.store.kernels.addMoments(this.state.cells.address, this.parts, ids, values, count);
+  }
+
+  addTo(id: number, values: Address, count: number): void {
+    this.store.kernels.addMoments(this.state.cells.address + id * this.bytes, this.parts, 0, values, count);
   }
 
   /** Adds cells of the same parts: those that `picks` lists, or else those from `first` on. */
@@ -81,6 +100,7 @@ export class MomentsCollector implements Collector<CellsState> {
   private sums: FixedPointSums | undefined;
   private reader: NumberReader | undefined;
   private summed: { walker: ValueWalker; ids: Address } | undefined;
+  private narrower: Narrower | undefined;
   private divisors: Address = 0;
 
   constructor(space: Workspace, spec: MomentsSpec, state?: CellsState) {
@@ -120,6 +140,30 @@ export class MomentsCollector implements Collector<CellsState> {
     return (batch) => {
       sink(batch);
       addErrors(batch);
+    };
+  }
+
+  openMasked(visit: Visit): MaskedSink | undefined {
+    const { space, spec, cells } = this;
+    if (!readsInPlace(visit, spec)) return undefined;
+    const column = columnOf(visit, spec.field.column) as Column;
+    const { values, encoding, width, present } = column;
+    const base = Number(column.base);
+    this.narrower ??= new Narrower(space);
+    this.reader ??= new NumberReader(space, spec.field);
+    const { narrower } = this;
+    const doubles = this.reader.doubles(column);
+    return (parent, documents) => {
+      const { first, count, mask, hits } = present ? narrower.to(present, documents) : documents;
+      if (cells.parts === COUNT) return cells.addTo(parent, 0, hits);
+      if (hits === count)
+        return space.eachBlock(count, (from, rows) => cells.addTo(parent, doubles(0, first + from, rows), rows));
+      const mean = (hits * 64) / count;
+      const usual = mean < 0.25 ? 0 : Math.ceil(mean + Math.sqrt(mean * (1 - hits / count)) / 2);
+      space.temporarily((hits + usual + 4) * 8, (picked) => {
+        space.kernels.pickDoubles(values + first * width, encoding, mask, count, base, usual, picked);
+        cells.addTo(parent, picked, hits);
+      });
     };
   }
 

@@ -10,7 +10,7 @@ import type { Runtime } from "../searchable.js";
 /** Nothing is derived once the memory in use would pass this share of the limit. */
 const MEMORY_SHARE = 0.5;
 
-type Form = "postings" | "totals" | "leaders" | "sketch";
+type Form = "postings" | "totals" | "leaders" | "rangeIndex";
 
 interface Recipe {
   form: Form;
@@ -85,7 +85,7 @@ export function derived(
 }
 
 interface SegmentRecipe {
-  form: "postings" | "sketch";
+  form: "postings" | "rangeIndex";
   column: string;
   /** 0 for a segment that needs none. */
   bytesOf(segment: Segment, column: Column): number;
@@ -98,7 +98,7 @@ export function derivedInAll(
 ): Uint32Array | undefined {
   const known = source.survey.column(column);
   if (known[form]) return known[form];
-  const task = form === "postings" ? "buildPostings" : "buildSketch";
+  const task = form === "postings" ? "buildPostings" : "buildRangeIndex";
   let isComplete = true;
   const addresses = Uint32Array.from(source.segments, ({ segment, lease }) => {
     const own = segment.columns.get(column);

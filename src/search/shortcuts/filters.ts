@@ -4,8 +4,8 @@ import { ordsInRange } from "../../query/column-matchers.js";
 import type { Filter, NumberRange, TermRange } from "../../query/filter.js";
 import { storedBounds, zoneVerdict } from "../../query/range-matcher.js";
 import { ZONE_VALUES } from "../../segment/layout.js";
+import { rangeIndexBytes } from "../../segment/range-index.js";
 import { type Segment, storedValues } from "../../segment/segment.js";
-import { sketchBytes } from "../../segment/sketch.js";
 import type { Execution } from "../execution.js";
 import { derivedInAll } from "./derived.js";
 import { postingsOf, VALUES_PER_POSTING } from "./postings.js";
@@ -36,25 +36,27 @@ export class FilterShortcuts {
   }
 
   apply(filter: Filter): Filter {
-    if (filter.kind === "numberRange") return this.sketched(filter);
+    if (filter.kind === "numberRange") return this.indexed(filter);
     if (filter.kind === "termRange") return this.listed(filter);
     if (filter.kind !== "bool") return filter;
     const all = (clauses: Filter[]): Filter[] => clauses.map((clause) => this.apply(clause));
     return { ...filter, must: all(filter.must), mustNot: all(filter.mustNot), should: all(filter.should) };
   }
 
-  private sketched(range: NumberRange): Filter {
+  private indexed(range: NumberRange): Filter {
     const { survey } = this.execution.source;
-    const { stats, sketch } = survey.column(range.column);
-    if (sketch) return { ...range, sketches: sketch };
+    const { deriveValues } = this.execution.runtime.tuning;
+    const { stats, rangeIndex } = survey.column(range.column);
+    if (rangeIndex) return { ...range, indexes: rangeIndex };
     const read = sumOf(survey.segments, (segment) => (readsValues(range, segment) ? segment.maxDoc : 0));
-    if (read * 2 <= stats.docCount || read < this.execution.runtime.tuning.deriveValues * 4) return range;
-    const sketches = derivedInAll(this.execution, {
-      form: "sketch",
+    if (read * 2 <= stats.docCount || read < deriveValues * 4) return range;
+    const indexes = derivedInAll(this.execution, {
+      form: "rangeIndex",
       column: range.column,
-      bytesOf: (segment, column) => (column.width >= 4 ? sketchBytes(segment, column) : 0),
+      bytesOf: (segment, column) =>
+        column.width >= 4 && column.valueCount * 8 >= deriveValues ? rangeIndexBytes(segment, column) : 0,
     });
-    return { ...range, sketches };
+    return { ...range, indexes };
   }
 
   /** A single term with few documents is read from postings. */

@@ -14,6 +14,11 @@ export function countBlocks(count: number): number {
   return Math.ceil(count / COUNT_BLOCK);
 }
 
+export interface Best {
+  keys: Uint32Array;
+  counts: Uint32Array;
+}
+
 /** Keeps the most frequent of the terms that it is offered. */
 export class Shortlist {
   readonly address: Address;
@@ -37,12 +42,34 @@ export class Shortlist {
     return this.scratch.arena.u32[(this.address >>> 2) + 1];
   }
 
+  set bar(least: number) {
+    this.scratch.arena.u32[(this.address >>> 2) + 1] = least;
+  }
+
+  /** The count in some place, from 1, of a list that is in order. It is 0 past the last. */
+  countAt(place: number): number {
+    const { u32 } = this.scratch.arena;
+    return place <= u32[this.address >>> 2] ? -u32[(this.address >>> 2) + place * 2 + 1] >>> 0 : 0;
+  }
+
   /** Takes the counts of global ordinals that come after all before. */
   offer(counts: Address, width: 2 | 4, first: number, count: number, maxima: Address): void {
     this.scratch.kernels.shortlistCounts(this.address, this.limit, counts, width, first, count, maxima);
   }
 
-  best(): { keys: Uint32Array; counts: Uint32Array } {
+  /** Takes the best of another shortlist of this size, whose keys it has not met. */
+  absorb({ keys, counts }: Best): void {
+    const { arena, kernels } = this.scratch;
+    const length = arena.u32[this.address >>> 2];
+    for (let row = 0, at = (this.address >>> 2) + 2 + length * 2; row < keys.length; row++, at += 2) {
+      arena.u32[at] = keys[row];
+      arena.u32[at + 1] = -counts[row];
+    }
+    arena.u32[this.address >>> 2] = length + keys.length;
+    kernels.cutAllowingTies(this.address, this.limit);
+  }
+
+  best(): Best {
     const { arena, kernels } = this.scratch;
     const count = kernels.cutShortlist(this.address, this.limit);
     const keys = new Uint32Array(count);

@@ -1,9 +1,8 @@
-import type { Arenas, Place } from "../../memory/arena.js";
+import type { Place } from "../../memory/arena.js";
 import type { Address } from "../../memory/kernels.js";
+import type { Host } from "../../scan/lane.js";
 import { type DocSet, inWorkspace, type SearchScope, type Work, type Workspace } from "../../scan/workspace.js";
-import { Shortlist } from "../frequent-terms.js";
-import type { BucketRows } from "../results.js";
-import type { BucketsSpec } from "../specs.js";
+import { type Best, Shortlist } from "../frequent-terms.js";
 import { firstWords, openLeaders } from "./layout.js";
 
 export interface RankJob {
@@ -11,11 +10,23 @@ export interface RankJob {
   owner: number;
   leaders: Place;
   hits: DocSet;
-  spec: BucketsSpec;
+  /** Words beside the leaders: the first one that no task has taken, and then a count for each task. */
+  shared: Address;
+  task: number;
+  tasks: number;
+  limit: number;
+  minCount: number;
+  /** The documents that a task takes at a time. */
+  stretch: number;
 }
 
-/** Leaders between two looks at whether the search has stopped. */
-const STRETCH = 256;
+export interface Ranked {
+  best: Best;
+  /** Once it is done, the task's part of the number of the hits' values. */
+  values: number;
+  done: boolean;
+  work: Work;
+}
 
 /** A set's bits for all segments in a row. Those of deleted documents may be set, since no leader lists one. */
 function joinedBits(space: Workspace, { bits, counts }: DocSet, words: number): Address {
@@ -34,28 +45,37 @@ function joinedBits(space: Workspace, { bits, counts }: DocSet, words: number): 
 }
 
 /**
- * The most frequent terms among a set's documents. A term has no more of those than it has in all, so the leaders are
- * counted in order until the next has too few. There are no rows if the leaders run out before that.
+ * The most frequent terms among a set's documents, out of those leaders that this task takes. A term has no more hits
+ * than it has documents, so the leaders are counted in order until the next has too few.
  */
-export function rankLeaders(
-  { scope, owner, leaders: place, hits, spec }: RankJob,
-  { arenas }: { arenas: Arenas },
-): { rows: BucketRows | undefined; work: Work } {
-  return inWorkspace({ scope, arena: place.arena, owner }, arenas, (space) => {
+export function rankLeaders(job: RankJob, host: Host): Ranked {
+  const { scope, owner, leaders: place, limit, task, tasks } = job;
+  return inWorkspace({ scope, arena: place.arena, owner }, host.arenas, (space) => {
     const { arena, kernels, work } = space;
-    const { keys, starts, docs, lengths, count, floor, words, digits } = openLeaders(arena, place.address);
-    const bits = joinedBits(space, hits, words);
-    const shortlist = new Shortlist(space.scratch, spec.selection, spec.levels[0].keys.size);
-    const { address, limit } = shortlist;
-    for (let end = 0; work.buckets === end && end < count; ) {
+    const { keys, starts, docs, lengths, count, words, digits } = openLeaders(arena, place.address);
+    const startOf = (leader: number): number => arena.u32[(starts >>> 2) + leader];
+    const cursor = arena.view(Uint32Array, job.shared, 1);
+    const reached = arena.view(Uint32Array, job.shared + 4, tasks);
+    const bits = joinedBits(space, job.hits, words);
+    const shortlist = new Shortlist(space.scratch, job, Infinity);
+    do {
       space.checkCancelled();
-      end = Math.min(count, end + STRETCH);
-      work.buckets = kernels.shortlistLeaders(address, limit, keys, starts, docs, work.buckets, end, bits);
-    }
-    work.documents = arena.u32[(starts >>> 2) + work.buckets];
-    if (floor >= shortlist.bar) return { rows: undefined, work };
-    for (let digit = 0; digit < digits; digit++)
-      arena.f64[shortlist.totals >>> 3] += kernels.countBothBits(bits, lengths + digit * words * 8, words) * 2 ** digit;
-    return { rows: shortlist.rows(spec), work };
+      const from = Atomics.load(cursor, 0);
+      if (from >= count) break;
+      const to = Math.min(count, from + Math.ceil(job.stretch / (startOf(from + 1) - startOf(from))));
+      if (Atomics.compareExchange(cursor, 0, from, to) !== from) continue;
+      // Each task has its share of `limit` terms at the count that it has reached, so the last of the best has the least of those.
+      shortlist.bar = Math.max(shortlist.bar, Math.min(...reached));
+      const end = kernels.shortlistLeaders(shortlist.address, limit, keys, starts, docs, from, to, bits);
+      reached[task] = Math.max(reached[task], shortlist.countAt(Math.ceil(limit / tasks)));
+      if (end < to) Atomics.store(cursor, 0, count);
+      work.buckets += end - from;
+      work.documents += startOf(end) - startOf(from);
+    } while (!host.shouldYield());
+    const done = Atomics.load(cursor, 0) >= count;
+    let values = 0;
+    for (let digit = task; done && digit < digits; digit += tasks)
+      values += kernels.countBothBits(bits, lengths + digit * words * 8, words) * 2 ** digit;
+    return { best: shortlist.best(), values, done, work };
   });
 }

@@ -10,7 +10,7 @@ import type { Runtime } from "../searchable.js";
 /** Nothing is derived once the memory in use would pass this share of the limit. */
 const MEMORY_SHARE = 0.5;
 
-type Form = "postings" | "totals" | "leaders" | "rangeIndex";
+type Form = "postings" | "totals" | "leaders" | "furtherLeaders" | "rangeIndex";
 
 interface Recipe {
   form: Form;

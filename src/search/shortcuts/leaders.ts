@@ -1,11 +1,13 @@
 import type { Aggregation } from "../../aggregations/definition.js";
-import { MAX_LEADER_SHARE, MAX_LEADERS } from "../../collect/leaders/build.js";
+import { Shortlist } from "../../collect/frequent-terms.js";
+import type { Reach } from "../../collect/leaders/build.js";
 import { type Leaders, openLeaders } from "../../collect/leaders/layout.js";
 import { rankLeaders } from "../../collect/leaders/rank.js";
 import type { BucketRows } from "../../collect/results.js";
-import { type CollectorSpec, ranksByCount, type TermKeys } from "../../collect/specs.js";
-import { type Arena, arenaOf, type Place } from "../../memory/arena.js";
+import { type BucketsSpec, type CollectorSpec, ranksByCount, type TermKeys } from "../../collect/specs.js";
+import { type Arena, arenaOf } from "../../memory/arena.js";
 import { firstWhere } from "../../memory/arrays.js";
+import type { Address } from "../../memory/kernels.js";
 import type { DocSet } from "../../scan/workspace.js";
 import { ROOT_SPACE } from "../../segment/chunk.js";
 import { sizeOf } from "../doc-sets.js";
@@ -18,35 +20,108 @@ import { totalsOf } from "./totals.js";
 const MIN_HIT_SHARE = 1 / 16;
 /** Testing this many bits costs about as much as collecting one value on the main thread. */
 const BITS_PER_VALUE = 32;
-/** By chance, the best of many terms get about this many standard deviations more than their share of the hits. */
-const LUCK = 3;
+/** Counting one of many terms in a scan, and turning to the next leader, cost as much as testing this many bits. */
+const [BITS_PER_SCANNED, BITS_PER_LEADER] = [2, 16];
+/** By chance, the last of the best gets about this many standard deviations more than its share of the hits, or at best this many. */
+const [USUAL_LUCK, BEST_LUCK] = [1.5, 3];
 
-function leadersOf({ execution, scope }: Progress, keys: TermKeys): Place | undefined {
+/** The further leaders are for terms that are much alike in frequency. They are built only where the first run out. */
+const REACH = {
+  leaders: { terms: 2 ** 15, share: 1 / 4 },
+  furtherLeaders: { terms: 2 ** 21, share: 3 / 4 },
+} satisfies Record<string, Reach>;
+
+type Placed = Leaders & { arena: Arena; address: Address };
+
+function leadersOf({ execution, scope }: Progress, keys: TermKeys, form: keyof typeof REACH): Placed | undefined {
   const { runtime, source } = execution;
   const totals = totalsOf(execution, scope, keys);
   if (!totals) return undefined;
-  const { arena } = totals;
+  const arena = arenaOf(runtime.heap.arenas, totals.arena);
   const { valueCount, docCount } = source.survey.column(keys.column).stats;
-  const job = { scope: scopeOfMap(scope, keys.map), arena, totals: totals.address, owner: source.lease.id };
+  const reach = REACH[form];
+  const job = {
+    scope: scopeOfMap(scope, keys.map),
+    arena: arena.id,
+    totals: totals.address,
+    reach,
+    owner: source.lease.id,
+  };
   const address = derived(runtime, {
-    form: "leaders",
+    form,
     column: keys.column,
     owner: source.lease,
     source,
-    bytes: valueCount * MAX_LEADER_SHARE * 4 + docCount + MAX_LEADERS * 8,
-    sizeOf: (built) => openLeaders(arenaOf(runtime.heap.arenas, arena), built).bytes,
+    bytes: valueCount * reach.share * 4 + docCount + Math.min(reach.terms, keys.size) * 8,
+    sizeOf: (built) => openLeaders(arena, built).bytes,
     build: (pool) => pool.runToEnd("buildLeaders", job),
   });
-  return address ? { arena, address } : undefined;
+  return address ? { ...openLeaders(arena, address), arena, address } : undefined;
 }
 
-/** About how many documents have to be tested, if hits fall at random. Infinity if the leaders are likely to run out. */
-function expectedTests({ u32 }: Arena, { starts, count, floor }: Leaders, limit: number, share: number): number {
-  const startOf = (leader: number): number => u32[(starts >>> 2) + leader];
-  const totalOf = (leader: number): number => startOf(leader + 1) - startOf(leader);
-  const hits = limit <= count ? totalOf(limit - 1) * share : 0;
-  if (hits + LUCK * Math.sqrt(hits * (1 - share)) <= floor) return Infinity;
-  return startOf(firstWhere(count, (leader) => totalOf(leader) < hits));
+function startOf({ arena, starts }: Placed, leader: number): number {
+  return arena.u32[(starts >>> 2) + leader];
+}
+
+function totalOf(leaders: Placed, leader: number): number {
+  return startOf(leaders, leader + 1) - startOf(leaders, leader);
+}
+
+/** About how many hits the last of the best terms has, if hits fall at random. */
+function expectedBar(leaders: Placed, { limit, share }: { limit: number; share: number }, luck: number): number {
+  const hits = limit <= leaders.count ? totalOf(leaders, limit - 1) * share : 0;
+  return hits + luck * Math.sqrt(hits * (1 - share));
+}
+
+/** About how many bits have to be tested. A leader is given up once it has missed too many. */
+function expectedTests(leaders: Placed, bar: number, share: number): number {
+  const count = firstWhere(leaders.count, (leader) => totalOf(leaders, leader) < bar);
+  const all = startOf(leaders, count);
+  return Math.min(all, (all - count * bar) / (1 - share)) + count * BITS_PER_LEADER;
+}
+
+/** Shares the leaders out among the workers. There are no rows if they run out before the ranking is settled. */
+async function rank(
+  { execution, scope }: Progress,
+  { place, spec, hits }: { place: string; spec: BucketsSpec; hits: DocSet },
+  leaders: Placed,
+  tests: number,
+): Promise<BucketRows | undefined> {
+  const { heap, pool, tuning } = execution.runtime;
+  const { arena, address, words, digits } = leaders;
+  const [work, end] = execution.profile.begin("collect", [place]);
+  const inline = leaders.docCount + words * (digits + 1) <= tuning.inlineValues * BITS_PER_VALUE;
+  const scratch = execution.scratch(arena);
+  const shortlist = new Shortlist(scratch, spec.selection, spec.levels[0].keys.size);
+  // Each task copies the hits' bits, which has to be worth it.
+  const tasks = inline ? 1 : Math.min(pool.width, Math.floor(tests / (words + tuning.rangeDocs * 8)) + 1);
+  const job = {
+    scope: { ...scope, maps: [], docSets: [] },
+    owner: execution.lease.id,
+    leaders: { arena: arena.id, address },
+    hits,
+    shared: scratch.filled(4 + tasks * 4),
+    tasks,
+    limit: shortlist.limit,
+    stretch: tuning.rangeDocs,
+  };
+  const drive = async (task: number): Promise<void> => {
+    for (let done = false; !done; ) {
+      const turn = { ...job, task, minCount: shortlist.bar };
+      const ranked = inline
+        ? rankLeaders(turn, { arenas: heap.arenas, shouldYield: () => false })
+        : await execution.run("rankLeaders", turn);
+      shortlist.absorb(ranked.best);
+      arena.f64[shortlist.totals >>> 3] += ranked.values;
+      addWork(work, ranked.work);
+      done = ranked.done;
+    }
+  };
+  await Promise.all(Array.from({ length: tasks }, (_, task) => drive(task)));
+  execution.check();
+  work.strategy = inline ? "main thread" : "workers";
+  end();
+  return leaders.floor < shortlist.bar ? shortlist.rows(spec) : undefined;
 }
 
 /** The most frequent of many terms under a broad query, without a scan. Undefined where one is needed. */
@@ -56,29 +131,29 @@ export async function topOfLeaders(
   spec: CollectorSpec,
   hits: DocSet,
 ): Promise<BucketRows | undefined> {
-  const { execution, scope } = progress;
-  const { heap, tuning } = execution.runtime;
+  const { runtime, source } = progress.execution;
+  const { deriveValues } = runtime.tuning;
   if (spec.kind !== "buckets" || !spec.storedCounts || hits.space !== ROOT_SPACE) return undefined;
   const keys = spec.levels[0].keys as TermKeys;
   const { limit, countsBuckets } = spec.selection;
-  const share = sizeOf(hits) / execution.source.survey.liveCount;
+  const share = sizeOf(hits) / source.survey.liveCount;
   const isBroad = share >= MIN_HIT_SHARE && share < 1;
-  const isWide = keys.size * 4 >= tuning.deriveValues && limit * 16 <= MAX_LEADERS;
-  const leaders = isBroad && isWide && ranksByCount(spec) && !countsBuckets && leadersOf(progress, keys);
-  if (!leaders) return undefined;
-  const arena = arenaOf(heap.arenas, leaders.arena);
-  const layout = openLeaders(arena, leaders.address);
-  const tests = tuning.deriveValues === 0 ? layout.docCount : expectedTests(arena, layout, limit, share);
-  if (tests > execution.source.survey.column(keys.column).stats.valueCount * Math.max(share, MAX_LEADER_SHARE))
-    return undefined;
+  const isWide = keys.size * 4 >= deriveValues && limit * 16 <= REACH.leaders.terms;
+  const first = isBroad && isWide && ranksByCount(spec) && !countsBuckets && leadersOf(progress, keys, "leaders");
+  if (!first) return undefined;
+  const target = { place, spec, hits };
+  if (deriveValues === 0) {
+    const rows = await rank(progress, target, first, Infinity);
+    const further = rows ? undefined : leadersOf(progress, keys, "furtherLeaders");
+    return further ? rank(progress, target, further, Infinity) : rows;
+  }
 
-  const [work, end] = execution.profile.begin("collect", [place]);
-  const inline = layout.docCount + layout.words * (layout.digits + 1) <= tuning.inlineValues * BITS_PER_VALUE;
-  const job = { scope: { ...scope, maps: [], docSets: [] }, owner: execution.lease.id, leaders, hits, spec };
-  execution.check();
-  const { rows, work: done } = inline ? rankLeaders(job, heap) : await execution.run("rankLeaders", job);
-  addWork(work, done);
-  work.strategy = inline ? "main thread" : "workers";
-  end();
-  return rows;
+  const { valueCount } = source.survey.column(keys.column).stats;
+  const [usual, best] = [USUAL_LUCK, BEST_LUCK].map((luck) => expectedBar(first, { limit, share }, luck));
+  // Under the mean, nearly every term would have to be tested.
+  const goesFurther = usual <= first.floor && best * keys.size > valueCount;
+  const leaders = (goesFurther && leadersOf(progress, keys, "furtherLeaders")) || first;
+  const tests = expectedTests(leaders, usual, share);
+  const pays = best > leaders.floor && tests <= valueCount * share * BITS_PER_SCANNED;
+  return pays ? rank(progress, target, leaders, tests) : undefined;
 }

@@ -209,6 +209,14 @@ export function hasChildren(spec: CollectorSpec): boolean {
   return spec.kind === "buckets" && spec.children.some((child) => child !== null);
 }
 
+/** The level of a collector that does nothing but count one key. */
+export function onlyLevel(spec: CollectorSpec): Level | undefined {
+  if (spec.kind === "distinct") return spec.level;
+  return spec.kind === "buckets" && spec.levels.length === 1 && !spec.weighted && !hasChildren(spec)
+    ? spec.levels[0]
+    : undefined;
+}
+
 /** Whether its counts alone make its result, most frequent first. */
 export function ranksByCount(spec: BucketsSpec): boolean {
   return wantsTopCounts(spec.selection) && !hasChildren(spec);

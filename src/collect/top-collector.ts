@@ -8,8 +8,9 @@ import { collectorFor } from "./collectors.js";
 import { Cubes, type Prospect } from "./cube/cubes.js";
 import { LESS_DELETED, type StoredCounts } from "./fold-counts.js";
 import { byMasks, overlapsMuch } from "./masks.js";
+import { Partitioner, type PartitionPage } from "./partitions/partitioner.js";
 import { type CountRange, countsInPlace, type LocalCounts, SegmentCounts } from "./segment-counts.js";
-import type { BucketsSpec, CollectorSpec } from "./specs.js";
+import { type CollectorSpec, onlyLevel } from "./specs.js";
 
 /** An aggregation at the top of a round, with the shortcuts that are open only there. */
 export interface Top {
@@ -20,6 +21,8 @@ export interface Top {
   stored: StoredCounts;
   /** Whether to count parent by parent. */
   byParent: boolean;
+  /** In how many partitions to count, if not in one table. */
+  partitions?: number;
 }
 
 /** What to do with a range of a segment's documents: something with the range as a whole, with each batch, or both. */
@@ -34,6 +37,7 @@ export interface TopState {
   /** For a segment whose stored counts are used, these are of the deleted documents. */
   locals: LocalCounts[];
   pages?: KeyPage[];
+  partitioned?: PartitionPage[];
 }
 
 export interface TopCollector {
@@ -41,19 +45,25 @@ export interface TopCollector {
   partial(): { state: TopState; weight: number };
 }
 
-function listingKeys(space: Workspace, spec: BucketsSpec, state: TopState): TopCollector {
-  state.pages ??= [];
-  const lister = new KeyLister(space, spec, state.pages);
+function listing(lister: KeyLister | Partitioner, state: TopState): TopCollector {
   return { open: (visit) => ({ sink: lister.open(visit) }), partial: () => ({ state, weight: lister.weight() }) };
 }
 
 export function topCollector(
   space: Workspace,
-  { spec, parents, overSet, stored: { segments: stored }, byParent }: Top,
+  { spec, parents, overSet, stored: { segments: stored }, byParent, partitions }: Top,
   before?: TopState,
 ): TopCollector {
   const state = before ?? { locals: [] };
-  if (byParent && spec.kind === "buckets") return listingKeys(space, spec, state);
+  if (byParent && spec.kind === "buckets") {
+    state.pages ??= [];
+    return listing(new KeyLister(space, spec, state.pages), state);
+  }
+  const level = onlyLevel(spec);
+  if (partitions && level) {
+    state.partitioned ??= [];
+    return listing(new Partitioner(space, level.keys, { parents, partitions, pages: state.partitioned }), state);
+  }
   const collector = collectorFor(space, spec, state.collector);
   // A lane that only counts in segment ordinals never needs its table.
   const reserved = (): Collector => {

@@ -1,11 +1,13 @@
+import { sumOf } from "../memory/arrays.js";
 import { type Address, wordsFor } from "../memory/kernels.js";
 import { asTerm } from "../ordinals/terms.js";
+import { keyListTest } from "../scan/key-list.js";
 import { NumberReader } from "../scan/number-reader.js";
 import { TermFilter } from "../scan/term-filter.js";
-import type { TermTest } from "../scan/term-tests.js";
-import { columnOf, type Visit, type Workspace } from "../scan/workspace.js";
+import { columnOf, type Memo, type Visit, type Workspace } from "../scan/workspace.js";
+import { VALUES_PER_POSTING } from "../segment/postings.js";
 import type { Column, Segment } from "../segment/segment.js";
-import type { NumberSet, TermRange } from "./filter.js";
+import type { NumberSet, TermRange, TermsFilter } from "./filter.js";
 
 /** Writes a bit for each of the documents [from, to), where `from` is a multiple of 64. Later bits are undefined. */
 export type MatchRange = (from: number, to: number, out: Address) => void;
@@ -78,12 +80,10 @@ function byBlocks(space: Workspace, test: TestValues): TestValues {
 
 export function numberSetMatcher(space: Workspace, { column: name, keys, doubles }: NumberSet): Matcher {
   const reader = new NumberReader(space, { column: name, reading: "plain" });
-  const list = space.scratch.copy(keys);
+  const test = keyListTest(space, keys);
   return onColumn(space, name, (_visit, column) => {
     const read = doubles ? reader.sortableDoubles(column) : reader.integers(column);
-    return byBlocks(space, (from, to, out) =>
-      space.kernels.listedBits(read(0, from, to - from), to - from, list, keys.length, out),
-    );
+    return byBlocks(space, (from, to, out) => test(read(0, from, to - from), to - from, out));
   });
 }
 
@@ -107,11 +107,38 @@ export function termRangeMatcher(space: Workspace, range: TermRange): Matcher {
   });
 }
 
-export function termsMatcher(space: Workspace, { column: name, test }: { column: string; test: TermTest }): Matcher {
+/** The documents of some of a segment's terms, from its postings. Undefined where they are too many to spare a scan. */
+function fromPostings(
+  space: Workspace,
+  visit: Visit,
+  column: Column,
+  postings: Address,
+  terms: Address,
+  memo: Memo,
+): MatchRange | undefined {
+  const { kernels } = space;
+  const { size, counts, countWidth } = column.dictionary;
+  const lengths = visit.segment.unsigned(counts, countWidth, size);
+  const count = kernels.countBits(terms, 1, size + 1);
+  const ords = space.temporarily(count * 4, (list) =>
+    space.arena.read(Uint32Array, list, kernels.listBits(terms, 1, size + 1, true, -1, list, count)),
+  );
+  if (sumOf(ords, (ord) => lengths[ord]) * VALUES_PER_POSTING > column.valueCount) return undefined;
+  const bytes = wordsFor(visit.segment.size(column.space)) * 8;
+  if (space.renew(memo, visit, bytes)) {
+    kernels.fillBytes(memo.address, 0, bytes);
+    for (const ord of ords)
+      kernels.setBits(memo.address, kernels.postingsOf(postings, size, counts, countWidth, ord), lengths[ord]);
+  }
+  return (from, to, out) => kernels.copyBytes(out, memo.address + from / 8, wordsFor(to - from) * 8);
+}
+
+export function termsMatcher(space: Workspace, { column: name, test, postings }: TermsFilter): Matcher {
   const { kernels } = space;
   const filter = new TermFilter(space, test);
   const ords = space.buffer(4);
-  return onColumn(space, name, (visit, column) => {
+  const memo = space.memo();
+  const scanning = onColumn(space, name, (visit, column) => {
     const { values, width, dictionary } = column;
     const { bits, prepare } = filter.open(visit, name, column);
     if (prepare) {
@@ -125,4 +152,10 @@ export function termsMatcher(space: Workspace, { column: name, test }: { column:
     if (accepted === 0 || accepted === dictionary.size) return accepted > 0;
     return (from, to, out) => kernels.memberBits(values + from * width, width, to - from, bits, out);
   });
+  return (visit) => {
+    const column = postings?.[visit.index] ? columnOf(visit, name) : undefined;
+    if (!postings || !column) return scanning(visit);
+    const { bits } = filter.open(visit, name, column);
+    return fromPostings(space, visit, column, postings[visit.index], bits, memo) ?? scanning(visit);
+  };
 }

@@ -9,7 +9,7 @@ export type Filter =
   | NumberRange
   | NumberSet
   | TermRange
-  | { kind: "terms"; column: string; test: TermTest }
+  | TermsFilter
   | KnownFilter
   | NestedFilter
   | JoinFilter
@@ -39,6 +39,14 @@ export interface TermRange {
   column: string;
   low?: Uint8Array;
   high?: Uint8Array;
+}
+
+export interface TermsFilter {
+  kind: "terms";
+  column: string;
+  test: TermTest;
+  /** Only with a list: each segment's postings of the column, or 0. */
+  postings?: Uint32Array;
 }
 
 /** Documents that have been found already, deleted ones among them. */

@@ -47,7 +47,7 @@ export async function mergePartials(
     ? Math.max(1, parents)
     : spec.kind === "buckets" && spec.selection.zeros
       ? 1
-      : Infinity;
+      : (job.top.partitions ?? Infinity);
   const parts = weightOf(job, found) <= tuning.foldRows ? 0 : Math.min(pool.width, most);
   const shares =
     parts === 0

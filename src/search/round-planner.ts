@@ -5,6 +5,7 @@ import { cellWidth, partsFor } from "../collect/metrics/statistics.js";
 import type { Selection } from "../collect/selection.js";
 import { type BucketsSpec, type CollectorSpec, isPlainTerms, type KeySpec, type MetricSpec } from "../collect/specs.js";
 import { levelsFor } from "./levels.js";
+import { partitionsFor } from "./partitions.js";
 import type { Survey } from "./survey.js";
 import type { Tuning } from "./tuning.js";
 
@@ -163,7 +164,9 @@ export class RoundPlanner {
     if (parent.collectMode === "breadth_first") return null;
     const planned = this.planOne(child, standing);
     if (planned.values <= (parent.collectMode === "depth_first" ? DEPTH_FIRST_ROWS : TRIVIAL_ROWS)) return planned;
-    if (standing.surviving === 1 && child.plan.kind === "metric") return planned;
+    const { parents } = standing;
+    if (standing.surviving === 1 && child.plan.kind === "metric")
+      return partitionsFor(planned.spec, { parents, values: planned.values }, this.options) ? null : planned;
     // A later round reads the parent's keys again, and then only the survivors' values.
     const later = standing.rows + planned.values * standing.surviving;
     return planned.bytes <= CACHED_BYTES && planned.values <= later * 2 ? planned : null;

@@ -123,7 +123,7 @@ export class Round {
     return [...new Set(targets.map(nextOnWay))].map((next): Step => {
       const own = planned.get(next);
       if (own) {
-        const top = topOf(own, {
+        const top = topOf(next, own, {
           execution: progress.execution,
           scope: progress.scope,
           parents: progress.parentsOf(next).docCounts.length,

@@ -7,8 +7,12 @@ import type { DocSet, SearchScope } from "../scan/workspace.js";
 import { ROOT_SPACE } from "../segment/chunk.js";
 import { sizeOf } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
+import { partitionsFor } from "./partitions.js";
 import type { Planned } from "./round-planner.js";
+import { canSpare } from "./shortcuts/derived.js";
 import { totalsOf } from "./shortcuts/totals.js";
+
+const [LISTED_BYTES, MAX_LISTED_BYTES] = [12, 2 ** 30];
 
 interface Setting {
   execution: Execution;
@@ -35,14 +39,24 @@ function storedCounts(spec: CollectorSpec, { execution, scope, set }: Setting): 
 }
 
 /** Picks the shortcuts for an aggregation at the top of a round. */
-export function topOf({ spec, values }: Planned, setting: Setting): Top {
+export function topOf({ role }: Aggregation, { spec, values }: Planned, setting: Setting): Top {
   const { parents, set, execution } = setting;
-  const byParent =
-    spec.kind === "buckets" && countsByParent(spec, { parents, values, forced: execution.runtime.tuning.byParent });
-  return { spec, parents, overSet: set !== undefined, stored: storedCounts(spec, setting), byParent };
+  const { tuning, heap } = execution.runtime;
+  const byParent = spec.kind === "buckets" && countsByParent(spec, { parents, values, forced: tuning.byParent });
+  // A background is read as a table. And the list of every key may take more memory than their hash would.
+  const mayPartition =
+    !byParent &&
+    role !== "background" &&
+    values * LISTED_BYTES <= MAX_LISTED_BYTES &&
+    canSpare(heap, values * LISTED_BYTES);
+  const partitions = mayPartition
+    ? partitionsFor(spec, { parents, values }, { tuning, survey: execution.source.survey })
+    : undefined;
+  return { spec, parents, overSet: set !== undefined, stored: storedCounts(spec, setting), byParent, partitions };
 }
 
 function strategyOf(spec: CollectorSpec, top: Top | undefined): string {
+  if (top?.partitions) return "partitioned";
   if (spec.kind === "distinct") return spec.level.hashed ? "hashed" : "bitsets";
   if (spec.kind === "moments") return spec.exact ? "exact" : "compensated";
   if (spec.kind !== "buckets") return spec.kind;

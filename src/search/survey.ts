@@ -3,6 +3,7 @@ import { sumAll } from "../memory/arrays.js";
 import type { DocSet } from "../scan/workspace.js";
 import { DOC_COUNT_COLUMN, ROOT_SPACE } from "../segment/chunk.js";
 import { type ColumnStats, columnStats } from "../segment/column-stats.js";
+import { estimateDistinct } from "../segment/distinct-numbers.js";
 import { GlobalOrdinals, type StoredMap, trivialMap } from "../segment/global-ordinals.js";
 import type { Segment, SegmentRef } from "../segment/segment.js";
 import type { LiveSegment } from "./searchable.js";
@@ -15,6 +16,8 @@ export interface ColumnSurvey {
   ordinals?: GlobalOrdinals;
   /** What maps of the hits alone have cost so far, in terms of a whole map. */
   termsMapped?: number;
+  /** Roughly, for a numeric one. */
+  distinct?: number;
   /** Each segment's, once all are built. */
   postings?: Uint32Array;
   rangeIndex?: Uint32Array;
@@ -61,6 +64,12 @@ export class Survey {
     const column = { stats: columnStats(segments, name, held?.space ?? space), trivialMap: trivialMap(name, segments) };
     if (held) this.columns.set(name, column);
     return column;
+  }
+
+  distinctNumbers(name: string): number {
+    const column = this.column(name);
+    column.distinct ??= estimateDistinct(this.segments, name);
+    return column.distinct;
   }
 
   ordinals(stored: StoredMap, arenas: Arenas): GlobalOrdinals {

@@ -22,6 +22,8 @@ export interface Tuning {
   table?: "dense" | "hashed";
   saveHits?: boolean;
   byParent?: boolean;
+  /** A power of 2. */
+  partitions?: number;
 }
 
 export const DEFAULT_TUNING: Tuning = {

@@ -1,7 +1,7 @@
 import type { Arenas } from "../memory/arena.js";
 import type { Address } from "../memory/kernels.js";
 import { PADDING, withScratch } from "../memory/scratch.js";
-import { type Column, openSegment, type Segment, type SegmentRef, storedValues } from "./segment.js";
+import { type Column, openSegment, type Segment, type SegmentRef, samplePlace, storedValues } from "./segment.js";
 
 // A range index starts with 1,023 ascending doubles, which cut a column's stored values into parts of about one size.
 // Then, for each block of values:
@@ -52,8 +52,7 @@ export function buildRangeIndex(
       } else kernels.readDoubles(values, encoding, positions, first, count, 0, doubles);
       return doubles;
     };
-    // Steps of the golden ratio fall in step with no period of the data.
-    const positions = Uint32Array.from({ length: samples }, (_, i) => ((i * 0.618033988749895) % 1) * total);
+    const positions = Uint32Array.from({ length: samples }, (_, i) => samplePlace(i, total));
     const sample = arena.read(Float64Array, read(scratch.copy(positions), 0, samples), samples).sort();
     const index = arena.claim(job.owner, rangeIndexBytes(segment, column) + PADDING);
     arena.write(

@@ -119,6 +119,11 @@ export function storedValues(segment: Segment, column: Column): number {
   return column.starts ? column.valueCount : segment.size(column.space);
 }
 
+/** Where to take the next sample among `total` values. Steps of the golden ratio fall in step with no period of the data. */
+export function samplePlace(sample: number, total: number): number {
+  return Math.floor(((sample * 0.618033988749895) % 1) * total);
+}
+
 const MAX_OPEN_SEGMENTS = 1024;
 const opened: WeakMap<Arena, Map<number, Segment>> = new WeakMap();
 

@@ -22,20 +22,34 @@ export interface Spelt {
 
 const BATCH = 512;
 
+/** Terms that are looked up in about their order share cache lines. This many stretches of them are told apart. */
+const STRETCHES = 4096;
+
+/** Sorts rows by a small number that each has, keeping their order. Returns where each number's rows end. */
+function groupRows(rows: Uint32Array, groups: Uint32Array, groupCount: number, out: Uint32Array): Uint32Array {
+  const ends = new Uint32Array(groupCount + 1);
+  for (let i = 0; i < rows.length; i++) ends[groups[i] + 1]++;
+  for (let group = 1; group < groupCount; group++) ends[group] += ends[group - 1];
+  for (let i = 0; i < rows.length; i++) out[ends[groups[i]]++] = rows[i];
+  return ends;
+}
+
 /** The rows of `globalOrds`, grouped by a segment that holds the term, and where each segment's rows end. */
 function byHolder(
   holders: PackedInts,
-  globalOrds: Uint32Array,
-  segments: number,
+  { map, globalOrds, segments }: SpellJob,
 ): { rows: Uint32Array; ends: Uint32Array } {
-  const own = new Uint32Array(globalOrds.length);
-  const rows = new Uint32Array(globalOrds.length);
-  const ends = new Uint32Array(segments + 1);
-  for (let row = 0; row < own.length; row++) own[row] = holders.get(globalOrds[row]);
-  for (let row = 0; row < own.length; row++) ends[own[row] + 1]++;
-  for (let index = 1; index < segments; index++) ends[index] += ends[index - 1];
-  for (let row = 0; row < own.length; row++) rows[ends[own[row]]++] = row;
-  return { rows, ends };
+  const { length } = globalOrds;
+  const [groups, rows, ordered] = [new Uint32Array(length), new Uint32Array(length), new Uint32Array(length)];
+  const stretches = Math.min(length, STRETCHES);
+  const scale = stretches / (map.valueCount + 1);
+  for (let row = 0; row < length; row++) {
+    rows[row] = row;
+    groups[row] = globalOrds[row] * scale;
+  }
+  groupRows(rows, groups, stretches, ordered);
+  for (let i = 0; i < length; i++) groups[i] = holders.get(globalOrds[ordered[i]]);
+  return { rows, ends: groupRows(ordered, groups, segments.length, rows) };
 }
 
 /** Spells terms of one arena's segments into its scratch, one after another. */
@@ -90,8 +104,8 @@ class Speller {
 
 /** Looks up the terms of many global ordinals, a batch of one segment's at a time. */
 export function spellTerms(job: SpellJob, { arenas }: { arenas: Arenas }): Spelt {
-  const { map, segments, globalOrds } = job;
-  const { rows, ends } = byHolder(holdersOf(map, arenas), globalOrds, segments.length);
+  const { map, segments } = job;
+  const { rows, ends } = byHolder(holdersOf(map, arenas), job);
   const spelt = { bytes: new Uint8Array(0), starts: new Uint32Array(rows.length), ends: new Uint32Array(rows.length) };
   for (const arena of arenas.values()) {
     let speller: Speller | undefined;

@@ -3,7 +3,7 @@ import type { Findings } from "./date-fields.js";
 import { compilePattern, type Layout, patternLayout } from "./date-pattern.js";
 import { fraction, NO_MATCH, number, type Token, year } from "./date-tokens.js";
 import { epochLayout } from "./epoch-layout.js";
-import { parseCommonIso } from "./iso-date.js";
+import { parseCommonIso, printCommonIso } from "./iso-date.js";
 import type { TimeZone } from "./time-zone.js";
 import { offset, parseZone } from "./zone-tokens.js";
 
@@ -100,7 +100,8 @@ function optionalTimeLayout(printedFraction: string, parsing: ReadonlyMap<string
   return {
     parse: (text: string, zone: TimeZone, roundUp: boolean): Instant | undefined =>
       (roundUp ? undefined : parseCommonIso(text, zone)) ?? general.parse(text, zone, roundUp),
-    print: general.print,
+    print: (instant: Instant, zone: TimeZone): string =>
+      (instant.nanos === 0 ? printCommonIso(instant.millis, zone) : undefined) ?? general.print(instant, zone),
   };
 }
 

@@ -1,8 +1,17 @@
-import { DAY, epochDay, HOUR, type Instant, isValidDate, MINUTE, NANOS_PER_MILLI, SECOND } from "./calendar.js";
+import {
+  civilDate,
+  DAY,
+  epochDay,
+  HOUR,
+  type Instant,
+  isValidDate,
+  MINUTE,
+  NANOS_PER_MILLI,
+  SECOND,
+} from "./calendar.js";
 import { localToUtc, MAX_OFFSET, type TimeZone } from "./time-zone.js";
 
-const HYPHEN = 45;
-const COLON = 58;
+const [PLUS, HYPHEN, POINT, COLON, LETTER_T, LETTER_Z] = [43, 45, 46, 58, 84, 90];
 const FRACTION_SCALES = [1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1];
 
 /** Negative unless both characters are digits, even after another pair is added as hundreds. */
@@ -66,4 +75,34 @@ function trailingOffset(text: string, position: number): number | undefined {
   if ((hours | minutes) < 0 || minutes > 59 || size > MAX_OFFSET) return undefined;
   if (sign === "+") return size;
   return sign === "-" ? -size : undefined;
+}
+
+const tens = (value: number): number => 48 + Math.floor(value / 10);
+const ones = (value: number): number => 48 + (value % 10);
+
+/**
+ * The fast path of the default format: `yyyy-MM-ddTHH:mm:ss.SSS` and `Z` or `+HH:mm`. Undefined leaves it to the general
+ * printer. The text is made in one piece, since a joined one costs the garbage collector each of its parts.
+ */
+export function printCommonIso(millis: number, zone: TimeZone): string | undefined {
+  const offset = zone.offsetAt(millis);
+  const days = Math.floor((millis + offset) / DAY);
+  const { year, month, day } = civilDate(days);
+  if (year < 0 || year > 9999 || offset % MINUTE !== 0) return undefined;
+  const time = millis + offset - days * DAY;
+  const [hour, minute, second] = [
+    Math.floor(time / HOUR),
+    Math.floor(time / MINUTE) % 60,
+    Math.floor(time / SECOND) % 60,
+  ];
+  const [century, milli] = [Math.floor(year / 100), time % SECOND];
+  // biome-ignore format: a line for each part
+  const text = String.fromCharCode(
+    tens(century), ones(century), tens(year % 100), ones(year), HYPHEN, tens(month), ones(month), HYPHEN, tens(day), ones(day),
+    LETTER_T, tens(hour), ones(hour), COLON, tens(minute), ones(minute), COLON, tens(second), ones(second),
+    POINT, 48 + Math.floor(milli / 100), tens(milli % 100), ones(milli), offset === 0 ? LETTER_Z : offset > 0 ? PLUS : HYPHEN,
+  );
+  if (offset === 0) return text;
+  const [hours, minutes] = [Math.floor(Math.abs(offset) / HOUR), (Math.abs(offset) / MINUTE) % 60];
+  return text + String.fromCharCode(tens(hours), ones(hours), COLON, tens(minutes), ones(minutes));
 }

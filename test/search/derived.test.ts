@@ -86,6 +86,8 @@ describe.each([{ threads: 0 }, { threads: 2, arenaSegmentBytes: 1 }, { threads: 
         ];
         await agrees({ query: { range: { [field]: ends[i % ends.length] } }, aggs: { n: { sum: { field: "int" } } } });
       }
+      for (const length of [5, 40])
+        await agrees({ query: { terms: { [field]: Array.from({ length }, () => anyValue(field)) } } });
     });
 
     test.each(["tags", "user"])("totals of %s", async (field) => {
@@ -162,6 +164,8 @@ describe.each([{ threads: 0 }, { threads: 2, arenaSegmentBytes: 1 }, { threads: 
         term("o7"),
         term("nobody"),
         { terms: { owner: ["o1", "o399"] } },
+        { terms: { owner: ["o0", "o1", "o77", "o99", "nobody"] } },
+        { terms: { owner: Array.from({ length: 60 }, (_, i) => `o${i}`) } },
         { bool: { filter: term("o9"), must_not: { term: { user: "u1" } } } },
         { bool: { must_not: term("o9"), filter: { range: { int: { gt: 145_000 } } } } },
       ])

@@ -19,6 +19,7 @@ const docs = Array.from({ length: 24_000 }, (_, i) => ({
   status: `s${pick(5)}`,
   n: pick(1000) - 300,
   at: Date.UTC(2024, 2, 9) + i * 9000,
+  serial: ((i * 7919) % 24_001) * 2 ** 33 - 2 ** 45,
   x: pick(9) === 0 ? 0 : (random() - 0.4) * 1e4,
 }));
 const types = {
@@ -29,6 +30,7 @@ const types = {
   n: "integer",
   x: "double",
   at: "date",
+  serial: "long",
 };
 const mappings = { properties: Object.fromEntries(Object.entries(types).map(([field, type]) => [field, { type }])) };
 
@@ -72,6 +74,46 @@ const REQUESTS = [
           aggs: terms("user", { at: { max: { field: "at" } } }, { missing: "none" }),
         },
       },
+    },
+  ],
+  [
+    "a cube of overlapping ranges",
+    {
+      query: half,
+      aggs: {
+        r: {
+          range: { field: "x", ranges: [{ to: 0 }, { from: 0, to: 0.5 }, { from: -900, to: 2000 }, { from: 2000 }] },
+          aggs: terms("status", { x: { extended_stats: { field: "x" } } }),
+        },
+        many: {
+          range: { field: "n", ranges: Array.from({ length: 30 }, (_, i) => ({ from: i * 9, to: i * 9 + 20 })) },
+        },
+      },
+    },
+  ],
+  [
+    "filters and metrics from their bitsets",
+    {
+      query: { bool: { must_not: { term: { status: "s4" } } } },
+      aggs: {
+        x: { extended_stats: { field: "x" } },
+        f: {
+          filters: { filters: { rare: { term: { host: "h1" } }, first: { term: { status: "s0" } }, half } },
+          aggs: {
+            serial: { stats: { field: "serial" } },
+            in: { filter: { exists: { field: "user" } }, aggs: { n: { avg: { field: "n" } } } },
+          },
+        },
+        one: { filter: { terms: { status: ["s0", "s1", "s3", "s4"] } }, aggs: { x: { stats: { field: "x" } } } },
+      },
+    },
+  ],
+  [
+    "extremes from zones",
+    {
+      aggs: Object.fromEntries(
+        ["n", "at", "serial"].flatMap((field) => ["min", "max"].map((type) => [type + field, { [type]: { field } }])),
+      ),
     },
   ],
   ["a counted background", { query: half, aggs: { s: { significant_terms: { field: "user" } } } }],

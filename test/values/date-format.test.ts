@@ -49,6 +49,24 @@ describe("the default format", () => {
     expect(() => iso.formatMillis(Number.NaN)).toThrow("out of range");
   });
 
+  test("prints in a zone what the general printer does", () => {
+    const zones = ["UTC", "Europe/Berlin", "America/St_Johns", "Asia/Kathmandu", "Africa/Monrovia", "-00:30"];
+    fc.assert(
+      fc.property(
+        fc.integer({ min: -7e13, max: 3e14 }),
+        fc.constantFrom(1, 100),
+        fc.constantFrom(...zones),
+        (wide, divisor, zone) => {
+          const [fast, general] = ["strict_date_optional_time", "strict_date_time"].map((name) =>
+            dateFormat(name, timeZone(zone)).formatMillis(Math.trunc(wide / divisor)),
+          );
+          expect(fast).toBe(general);
+        },
+      ),
+      { numRuns: 1000 },
+    );
+  });
+
   const upTo = (max) => fc.integer({ min: 0, max });
   const texts = fc
     .tuple(upTo(9999), upTo(13), upTo(32), upTo(23), upTo(60), upTo(60), fc.stringMatching(/^(\.\d{1,9})?$/))

@@ -139,3 +139,34 @@ export function keepPart(parents: usize, keys: usize, count: u32, part: u32, par
     set<u32>(parents, i, parent | -u32(share !== part));
   }
 }
+
+/** By other bits than those that choose a slot, or a partition's keys would crowd a few of them. */
+function partitionOf(key: u64, mask: u32): u32 {
+  return u32(inline.always(mix(0, key)) >> 20) & mask;
+}
+
+/** Sorts pairs into partitions of their keys, whose number is a power of 2. `ends` gets where each one ends. */
+export function partitionPairs(
+  parents: usize,
+  keys: usize,
+  count: u32,
+  partitions: u32,
+  ends: usize,
+  outParents: usize,
+  outKeys: usize,
+): void {
+  memory.fill(ends, 0, (partitions + 1) * 4);
+  for (let i: u32 = 0; i < count; i++) {
+    const after = inline.always(partitionOf(get<u64>(keys, i), partitions - 1)) + 1;
+    set<u32>(ends, after, get<u32>(ends, after) + 1);
+  }
+  for (let i: u32 = 1; i < partitions; i++) set<u32>(ends, i, get<u32>(ends, i) + get<u32>(ends, i - 1));
+  for (let i: u32 = 0; i < count; i++) {
+    const key = get<u64>(keys, i);
+    const partition = inline.always(partitionOf(key, partitions - 1));
+    const place = get<u32>(ends, partition);
+    set<u32>(ends, partition, place + 1);
+    set<u64>(outKeys, place, key);
+    if (parents) set<u32>(outParents, place, get<u32>(parents, i));
+  }
+}

@@ -56,25 +56,26 @@ function onePiece(values: usize, count: u32, piece: usize, out: usize): void {
   }
 }
 
-/** labels[n] for each value, where n is how many of the ascending `bounds` it has reached. */
-export function intervalLabels(values: usize, count: u32, bounds: usize, length: u32, labels: usize, out: usize): void {
-  if (length > 16) {
-    for (let i: u32 = 0; i < count; i++) {
-      set<u32>(out, i, get<u32>(labels, inline.always(countAtMost<f64>(bounds, length, get<f64>(values, i)))));
-    }
+/** How many of the ascending `bounds` each value has reached. */
+export function boundsReached(values: usize, count: u32, bounds: usize, length: u32, out: usize): void {
+  if (length > 24) {
+    for (let i: u32 = 0; i < count; i++)
+      set<u32>(out, i, inline.always(countAtMost<f64>(bounds, length, get<f64>(values, i))));
     return;
   }
-  for (let i: u32 = 0; i < count; i += 4) {
-    const front = v128.load(values + i * 8);
-    const back = v128.load(values + i * 8, 16);
-    let reached = i32x4.splat(0);
-    for (let b: u32 = 0; b < length; b++) {
-      const bound = v128.load64_splat(bounds + b * 8);
-      reached = i32x4.sub(reached, v128.shuffle<u32>(f64x2.ge(front, bound), f64x2.ge(back, bound), 0, 2, 4, 6));
+  for (let i: u32 = 0; i < count; i += 8) {
+    const a = v128.load(values + i * 8);
+    const b = v128.load(values + i * 8, 16);
+    const c = v128.load(values + i * 8, 32);
+    const d = v128.load(values + i * 8, 48);
+    let front = i32x4.splat(0);
+    let back = front;
+    for (let at = bounds, end = bounds + length * 8; at < end; at += 8) {
+      const bound = v128.load64_splat(at);
+      front = i32x4.sub(front, v128.shuffle<u32>(f64x2.ge(a, bound), f64x2.ge(b, bound), 0, 2, 4, 6));
+      back = i32x4.sub(back, v128.shuffle<u32>(f64x2.ge(c, bound), f64x2.ge(d, bound), 0, 2, 4, 6));
     }
-    store<u32>(out + i * 4, get<u32>(labels, i32x4.extract_lane(reached, 0)));
-    store<u32>(out + i * 4, get<u32>(labels, i32x4.extract_lane(reached, 1)), 4);
-    store<u32>(out + i * 4, get<u32>(labels, i32x4.extract_lane(reached, 2)), 8);
-    store<u32>(out + i * 4, get<u32>(labels, i32x4.extract_lane(reached, 3)), 12);
+    v128.store(out + i * 4, front);
+    v128.store(out + i * 4, back, 16);
   }
 }

@@ -84,9 +84,30 @@ function addExtremesToOne(cell: usize, parts: u32, values: usize, count: u32): v
   if (parts & MAX) raise(cell + offsetOf(parts, MAX), copysign(high, i64x2.bitmask(allSigns) === 3 ? -1.0 : 1.0));
 }
 
+/** For a multiple of 2 values. */
+function addSquaresToOne(at: usize, values: usize, count: u32): void {
+  const splitter = f64x2.splat(134217729);
+  let sums = f64x2.splat(0);
+  let errors = sums;
+  for (let i: u32 = 0; i < count; i += 2) {
+    const two = v128.load(values + i * 8);
+    const squares = f64x2.mul(two, two);
+    const scaled = f64x2.mul(two, splitter);
+    const high = f64x2.sub(scaled, f64x2.sub(scaled, two));
+    const low = f64x2.sub(two, high);
+    const nearly = f64x2.add(f64x2.sub(f64x2.mul(high, high), squares), f64x2.mul(f64x2.add(high, high), low));
+    const error = f64x2.add(nearly, f64x2.mul(low, low));
+    errors = f64x2.add(errors, f64x2.add(error, inline.always(roundedAway(sums, squares))));
+    sums = f64x2.add(sums, squares);
+  }
+  addCompensated(at, f64x2.extract_lane(sums, 0));
+  addCompensated(at, f64x2.extract_lane(sums, 1));
+  increase(at + 8, f64x2.extract_lane(errors, 0) + f64x2.extract_lane(errors, 1));
+}
+
 /** One bucket takes every value, so the running sums stay in registers, four lanes wide. */
 function addToOne(cell: usize, parts: u32, values: usize, count: u32): void {
-  const paired: u32 = parts & SQUARES ? 0 : count & ~3;
+  const paired = count & ~3;
   if (parts & SUM) {
     let fronts = f64x2.splat(0);
     let backs = fronts;
@@ -109,6 +130,7 @@ function addToOne(cell: usize, parts: u32, values: usize, count: u32): void {
       increase(cell + 8, f64x2.extract_lane(errors, 0) + f64x2.extract_lane(errors, 1));
     } else increase(cell, f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1));
   }
+  if (parts & SQUARES) addSquaresToOne(cell + offsetOf(parts, SQUARES), values, paired);
   if (parts & COUNT) increase(cell + offsetOf(parts, COUNT), paired);
   if (parts & (MIN | MAX) && paired > 0) addExtremesToOne(cell, parts, values, paired);
   for (let i = paired; i < count; i++) inline.always(addValue(cell, parts, get<f64>(values, i)));
@@ -117,6 +139,7 @@ function addToOne(cell: usize, parts: u32, values: usize, count: u32): void {
 export function addMoments(cells: usize, parts: u32, ids: usize, values: usize, count: u32): void {
   const SUMS = SUM | SUM_ERROR;
   const SPREAD = COUNT | MIN | MAX;
+  const ALL = SUMS | SPREAD | SQUARES | SQUARES_ERROR;
   // Each branch is the loop compiled for one set of parts.
   if (ids === 0) addToOne(cells, parts, values, count);
   else if (count > 16 && allEqual(ids, count))
@@ -130,6 +153,7 @@ export function addMoments(cells: usize, parts: u32, ids: usize, values: usize, 
   else if (parts === MAX) inline.always(addByBucket(cells, MAX, ids, values, count));
   else if (parts === (SUM | SPREAD)) inline.always(addByBucket(cells, SUM | SPREAD, ids, values, count));
   else if (parts === (SUMS | SPREAD)) inline.always(addByBucket(cells, SUMS | SPREAD, ids, values, count));
+  else if (parts === ALL) inline.always(addByBucket(cells, ALL, ids, values, count));
   else inline.always(addByBucket(cells, parts, ids, values, count));
 }
 

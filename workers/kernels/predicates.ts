@@ -1,5 +1,5 @@
 // Each predicate writes one bit per value. Bits past `count` in the last word are left undefined.
-import { bitAt, countAtMost, FLOAT32, get, inStreams, set } from "./shared";
+import { bitAt, countAtMost, FLOAT32, get, inStreams, set, setBit } from "./shared";
 
 function within32(at: usize, low: v128, span: v128): v128 {
   return i32x4.le_u(i32x4.sub(v128.load(at), low), span);
@@ -102,9 +102,23 @@ function members<T>(values: usize, count: u32, bits: usize, out: usize): void {
   set<u8>(out, count >> 3, u8(tail));
 }
 
+/** The 256 bits fit in two vectors, and a shuffle looks sixteen values up in one. */
+function byteMembers(values: usize, count: u32, bits: usize, out: usize): void {
+  const front = v128.load(bits);
+  const back = v128.load(bits, 16);
+  const powers = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+  for (let i: u32 = 0; i < count; i += 16) {
+    const sixteen = v128.load(values + i);
+    const index = i8x16.shr_u(sixteen, 3);
+    const bytes = v128.or(v128.swizzle(front, index), v128.swizzle(back, i8x16.sub(index, i8x16.splat(16))));
+    const wanted = v128.swizzle(powers, v128.and(sixteen, i8x16.splat(7)));
+    set<u16>(out, i >> 4, u16(i8x16.bitmask(i8x16.eq(v128.and(bytes, wanted), wanted))));
+  }
+}
+
 /** Whether each value is in the bitset `bits`. */
 export function memberBits(values: usize, width: i32, count: u32, bits: usize, out: usize): void {
-  if (width === 1) members<u8>(values, count, bits, out);
+  if (width === 1) byteMembers(values, count, bits, out);
   else if (width === 2) members<u16>(values, count, bits, out);
   else members<u32>(values, count, bits, out);
 }
@@ -114,12 +128,32 @@ function putBit(out: usize, index: u32, bit: bool): void {
   set<u8>(out, index >> 3, u8(before | (u32(bit) << (index & 7))));
 }
 
-/** Whether each 64-bit key is in the ascending `list`. */
-export function listedBits(keys: usize, count: u32, list: usize, length: u32, out: usize): void {
+function hintOf(key: u64, shift: u32): u32 {
+  return u32(((key ^ (key >> 32)) * ((u64(0x9e3779b9) << 32) | 0x7f4a7c15)) >> u64(shift));
+}
+
+/** Sets a bit for each key of a list in `hints`, which has 2^`hintBits` of them. */
+export function hintKeys(list: usize, length: u32, hints: usize, hintBits: u32): void {
+  for (let i: u32 = 0; i < length; i++) setBit(hints, hintOf(get<u64>(list, i), 64 - hintBits));
+}
+
+/** Whether each 64-bit key is in the ascending `list`. Only those that have a bit in its `hints` are searched for. */
+export function listedBits(
+  keys: usize,
+  count: u32,
+  list: usize,
+  length: u32,
+  hints: usize,
+  hintBits: u32,
+  out: usize,
+): void {
+  memory.fill(out, 0, (count + 7) >> 3);
   for (let i: u32 = 0; i < count; i++) {
     const key = get<i64>(keys, i);
+    if (!bitAt(hints, inline.always(hintOf(key, 64 - hintBits)))) continue;
     const below = inline.always(countAtMost<i64>(list, length, key));
-    putBit(out, i, below !== 0 && get<i64>(list, below - 1) === key);
+    const isListed = u32(below !== 0 && get<i64>(list, below - 1) === key);
+    set<u8>(out, i >> 3, u8(u32(get<u8>(out, i >> 3)) | (isListed << (i & 7))));
   }
 }
 

@@ -1,6 +1,7 @@
 import { type Address, wordsFor } from "../../memory/kernels.js";
 import type { Batcher, Sink } from "../../scan/batch.js";
 import { columnOf, type Summary, type Visit, type Workspace } from "../../scan/workspace.js";
+import { FLOAT64 } from "../../segment/layout.js";
 import type { Column } from "../../segment/segment.js";
 import { EXTREMES, partsFor } from "../metrics/statistics.js";
 import type { CountRange } from "../segment-counts.js";
@@ -118,6 +119,13 @@ export class Cube {
     });
     for (const [i, dimension] of dimensions.entries()) {
       if (dimension.kind === "bits") summary.bits.set(dimension.bits, this.nonZero(digits[i]));
+      if (dimension.kind === "intervals") {
+        // The start of a stretch stands in for all of its values.
+        const starts = space.scratch.copy(Float64Array.of(-Infinity, ...dimension.bounds));
+        const standIns = space.scratch.alloc(size * 8);
+        space.kernels.readDoubles(starts, FLOAT64, digits[i], 0, size, 0, standIns);
+        summary.arrays.set(dimension.spec, standIns);
+      }
       if (dimension.kind !== "pieces") continue;
       space.kernels.readOrds(digits[i], 4, 0, 0, size, dimension.lowest, digits[i]);
       summary.arrays.set(dimension.spec, digits[i]);

@@ -2,7 +2,7 @@ import type { Address } from "../../memory/kernels.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
 import { indexRange } from "../keys/interval-keys.js";
-import type { KeySpec, PieceKeys } from "../specs.js";
+import type { IntervalKeys, KeySpec, PieceKeys } from "../specs.js";
 import type { Needs } from "./needs.js";
 
 /** Something that gives each document of a segment exactly one digit below `size`. */
@@ -10,6 +10,7 @@ type Digits = { size: number } & (
   | { kind: "column"; name: string; column: Column }
   | { kind: "bits"; bits: Address }
   | { kind: "pieces"; spec: PieceKeys; lowest: number }
+  | { kind: "intervals"; spec: IntervalKeys; column: Column; bounds: Float64Array }
 );
 
 export type Dimension = Digits & { stride: number };
@@ -39,6 +40,13 @@ function piecesOf(space: Workspace, spec: PieceKeys, column: Column): (Digits & 
   return { kind: "pieces", size: highest - lowest + 1, spec, lowest };
 }
 
+/** The stretches between the ends of some ranges, if each document has exactly one of them. */
+function stretchesOf(spec: IntervalKeys, column: Column): Digits | undefined {
+  if (column.present) return undefined;
+  const bounds = Float64Array.from(new Set(spec.layers.flatMap((layer) => [...layer.bounds]))).sort();
+  return { kind: "intervals", size: bounds.length + 1, spec, column, bounds };
+}
+
 /** What tells a segment's documents apart, for these needs. Undefined where a document can have several values. */
 export function gridOf(space: Workspace, visit: Visit, { keys, metrics }: Needs): Grid | undefined {
   const found = new Map<unknown, Digits>();
@@ -50,12 +58,13 @@ export function gridOf(space: Workspace, visit: Visit, { keys, metrics }: Needs)
   };
   const addColumn = (spec: KeySpec, name: string, column: Column): void => {
     const pieces = spec.kind === "pieces" ? piecesOf(space, spec, column) : undefined;
-    const digits = pieces ?? { kind: "column", size: columnSize(column), name, column };
+    const own = spec.kind === "intervals" ? stretchesOf(spec, column) : pieces;
+    const digits = own ?? { kind: "column", size: columnSize(column), name, column };
     const part = spec.kind === "terms" ? space.scope.maps[spec.map].parts[visit.index] : undefined;
     const isGlobal = part !== undefined && !part.deltas && !part.subset;
-    found.set(pieces ? spec : name, digits);
+    found.set(own ? spec : name, digits);
     isCommon &&= isGlobal;
-    meaning += ` ${digits.kind} ${digits.size} ${part ? isGlobal || visit.index : (pieces?.lowest ?? column.base)}`;
+    meaning += ` ${digits.kind} ${digits.size} ${part ? isGlobal || visit.index : own ? pieces?.lowest : column.base}`;
     // A document without a term has the digit 0, but one without a number repeats its neighbour's.
     if (part) meaning += column.present ? " some" : " all";
     else addBits(column.present);

@@ -1,5 +1,6 @@
 import { sumOf } from "../../memory/arrays.js";
 import type { Address } from "../../memory/kernels.js";
+import { NumberReader } from "../../scan/number-reader.js";
 import type { Visit, Workspace } from "../../scan/workspace.js";
 import { ZONE_VALUES } from "../../segment/layout.js";
 import { pieceKeyReader } from "../keys/interval-keys.js";
@@ -25,6 +26,7 @@ export class Packer {
   /** What the ids of a block start from. */
   private readonly starts: Address;
   private readonly readers: KeyReader[] = [];
+  private readonly intervals: { reader: NumberReader; ends: Address; digits: Address }[] = [];
 
   /** Consecutive documents take turns among `copies` of the grid. */
   constructor(space: Workspace, { dimensions, size }: Grid, copies: number) {
@@ -66,6 +68,20 @@ export class Packer {
     if (dimension.kind === "column") {
       const { values, width } = dimension.column;
       return (ids, first, count) => kernels.packDigits(ids, values + first * width, width, count, stride, out);
+    }
+    if (dimension.kind === "intervals") {
+      const { spec, column, bounds } = dimension;
+      this.intervals[place] ??= {
+        reader: new NumberReader(space, spec.field),
+        ends: space.scratch.copy(bounds),
+        digits: space.buffer(4),
+      };
+      const { reader, ends, digits } = this.intervals[place];
+      const doubles = reader.doubles(column);
+      return (ids, first, count) => {
+        kernels.boundsReached(doubles(0, first, count), count, ends, bounds.length, digits);
+        kernels.packDigits(ids, digits, 4, count, stride, out);
+      };
     }
     let before: Address = 0;
     let done = 0;

@@ -1,9 +1,9 @@
 import { sortableKey } from "../../mapping/numbers.js";
-import { NONE } from "../../memory/kernels.js";
-import { type Batch, type Emit, Picker, parentsAt } from "../../scan/batch.js";
+import { type Address, NONE } from "../../memory/kernels.js";
+import { type Batch, type Emit, gather, Picker, parentsAt } from "../../scan/batch.js";
 import { isSafe, NumberReader } from "../../scan/number-reader.js";
 import { columnOf, type Workspace } from "../../scan/workspace.js";
-import { ZONE_VALUES } from "../../segment/layout.js";
+import { FLOAT64, ZONE_VALUES } from "../../segment/layout.js";
 import type { Column } from "../../segment/segment.js";
 import { type IntervalKeys, isWide, type PieceKeys } from "../specs.js";
 import { type KeyReader, RepeatFilter } from "./key-reader.js";
@@ -106,6 +106,7 @@ export function intervalKeyReader(space: Workspace, spec: IntervalKeys): KeyRead
   const repeats = new RepeatFilter(space, false);
   const picker = new Picker(space, 4);
   const out = space.buffer(4);
+  let standIns: Address = 0;
   const layers = spec.layers.map(({ bounds, labels }) => ({
     bounds: space.scratch.copy(bounds),
     length: bounds.length,
@@ -116,10 +117,16 @@ export function intervalKeyReader(space: Workspace, spec: IntervalKeys): KeyRead
       const sinks = layers.map(({ bounds, length, labels }) =>
         repeats.open(visit, spec.field.column, picker.between(0, NONE - 1, emit), (next) => {
           const label: Emit = (values, rows, count) => {
-            space.kernels.intervalLabels(values, count, bounds, length, labels, out);
-            next(out, rows, count);
+            space.kernels.boundsReached(values, count, bounds, length, out);
+            next(gather(space, labels, out, count, out), rows, count);
           };
-          return reader.openDoubles(visit, label, spec.missing);
+          const known = visit.summary?.arrays.get(spec);
+          if (!known) return reader.openDoubles(visit, label, spec.missing);
+          standIns ||= space.buffer(8);
+          return ({ docs, first, count }) => {
+            space.kernels.readDoubles(known, FLOAT64, docs, first, count, 0, standIns);
+            label(standIns, 0, count);
+          };
         }),
       );
       return (batch) => {

@@ -1,5 +1,6 @@
 import type { Address } from "../../memory/kernels.js";
 import { type Emit, Picker, type Sink } from "../../scan/batch.js";
+import { keyListTest } from "../../scan/key-list.js";
 import { NumberReader, type Read } from "../../scan/number-reader.js";
 import type { Visit, Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
@@ -9,11 +10,12 @@ import { type KeyReader, RepeatFilter } from "./key-reader.js";
 function keyFilter(space: Workspace, test: KeyTest, wanted: boolean): (emit: Emit) => Emit {
   const { kernels } = space;
   const picker = new Picker(space, 8);
-  const list = test.kind === "list" ? space.scratch.copy(test.keys) : 0;
-  const predicate: Emit = (keys, _rows, count) => {
-    if (test.kind === "list") kernels.listedBits(keys, count, list, test.keys.length, picker.mask);
-    else kernels.partitionBits(keys, count, test.partition, test.partitions, picker.mask);
-  };
+  const decide =
+    test.kind === "list"
+      ? keyListTest(space, test.keys)
+      : (keys: Address, count: number, out: Address): void =>
+          kernels.partitionBits(keys, count, test.partition, test.partitions, out);
+  const predicate: Emit = (keys, _rows, count) => decide(keys, count, picker.mask);
   return (emit) => picker.filter(predicate, emit, wanted);
 }
 

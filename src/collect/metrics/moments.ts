@@ -4,6 +4,7 @@ import { parentsAt, type Sink } from "../../scan/batch.js";
 import { type ByBucket, isSafe, NumberReader } from "../../scan/number-reader.js";
 import { ValueWalker } from "../../scan/value-walker.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
+import { ZONE_VALUES } from "../../segment/layout.js";
 import type { Column } from "../../segment/segment.js";
 import {
   type Collector,
@@ -17,7 +18,7 @@ import { Narrower } from "../masks.js";
 import type { MetricResult } from "../results.js";
 import type { MomentsSpec } from "../specs.js";
 import { FixedPointSums, fixedDoubles } from "./fixed-point.js";
-import { COUNT, cellWidth, partOf, partsFor, SUM, SUM_ERROR, statistic } from "./statistics.js";
+import { COUNT, cellWidth, EXTREMES, partOf, partsFor, SUM, SUM_ERROR, statistic } from "./statistics.js";
 
 /** A flush of fixed-point sums goes through every bucket, which must be few beside the rows. */
 const ROWS_PER_SUMMED_BUCKET = 8;
@@ -27,6 +28,12 @@ export function readsInPlace(visit: Visit, { field, missing }: MomentsSpec): boo
   const column = columnOf(visit, field.column);
   if (!column || column.starts || (column.present && missing !== undefined)) return false;
   return column.storage !== "integer" || (field.reading === "plain" && isSafe(column));
+}
+
+/** Whether some documents are just those of whole zones, whose extremes are known. A zone does not tell -0 from 0. */
+function hasZones({ storage, zones, space }: Column, { segment }: Visit, first: number, count: number): boolean {
+  const isWhole = first % ZONE_VALUES === 0 && (count % ZONE_VALUES === 0 || first + count === segment.size(space));
+  return isWhole && zones !== 0 && storage === "integer";
 }
 
 export interface CellsState {
@@ -156,6 +163,17 @@ export class MomentsCollector implements Collector<CellsState> {
     return (parent, documents) => {
       const { first, count, mask, hits } = present ? narrower.to(present, documents) : documents;
       if (cells.parts === COUNT) return cells.addTo(parent, 0, hits);
+      if (hits === count && !(cells.parts & ~EXTREMES) && hasZones(column, visit, first, count)) {
+        const ends = Math.ceil(count / ZONE_VALUES) * 2;
+        const zones = column.zones + (first / ZONE_VALUES) * 16;
+        return space.temporarily(ends * 8, (out) => {
+          const { f64, i64 } = space.arena;
+          for (let end = 0; end < ends; end++)
+            f64[(out >>> 3) + end] =
+              encoding === 8 ? Number(i64[zones / 8 + end] + column.base) : f64[zones / 8 + end] + base;
+          cells.addTo(parent, out, ends);
+        });
+      }
       if (hits === count)
         return space.eachBlock(count, (from, rows) => cells.addTo(parent, doubles(0, first + from, rows), rows));
       const mean = (hits * 64) / count;

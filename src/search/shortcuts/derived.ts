@@ -10,6 +10,9 @@ import type { Runtime } from "../searchable.js";
 /** Nothing is derived once the memory in use would pass this share of the limit. */
 const MEMORY_SHARE = 0.5;
 
+/** A build that failed is likely to fail again, so this many searches go by before the next. */
+const SEARCHES_AFTER_FAILURE = 64;
+
 type Form = "postings" | "totals" | "leaders" | "furtherLeaders" | "rangeIndex";
 
 interface Recipe {
@@ -20,6 +23,8 @@ interface Recipe {
   source: { retain(): unknown; release(): void };
   /** At most. `sizeOf` tells how many it then took, if that may be fewer. */
   bytes: number;
+  /** For a form that is slow to build: how many times as many searches have to want it. */
+  patience?: number;
   sizeOf?(address: Address): number;
   build(pool: Pool): Promise<Address>;
 }
@@ -60,21 +65,23 @@ export function derivedBytes(lease: Lease, only?: Form): number {
  */
 export function derived(
   { heap, pool, tuning }: Runtime,
-  { form, column, owner, source, bytes, sizeOf, build }: Recipe,
+  { form, column, owner, source, bytes, patience = 1, sizeOf, build }: Recipe,
 ): Address {
   const name = `${form} of ${column}`;
   const own = entries.get(owner) ?? new Map<string, Entry>();
   const entry = own.get(name) ?? { form, wanted: 0, building: false, address: 0, bytes };
   if (entry.address || entry.building) return entry.address;
   entries.set(owner, own.set(name, entry));
-  if (++entry.wanted < tuning.deriveAfter || !canSpare(heap, bytes)) return 0;
+  if (++entry.wanted < tuning.deriveAfter * patience || !canSpare(heap, bytes)) return 0;
   entry.building = true;
   promise(heap, bytes);
   source.retain();
   build(pool)
     .then(
       (address) => Object.assign(entry, { address, bytes: sizeOf?.(address) ?? bytes }),
-      () => {},
+      () => {
+        entry.wanted = -SEARCHES_AFTER_FAILURE;
+      },
     )
     .finally(() => {
       entry.building = false;

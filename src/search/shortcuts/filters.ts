@@ -1,19 +1,31 @@
+import { fromSortableKey } from "../../mapping/numbers.js";
 import { sumOf } from "../../memory/arrays.js";
 import { wordsFor } from "../../memory/kernels.js";
 import { ordsInRange } from "../../query/column-matchers.js";
-import type { Filter, NumberRange, TermRange } from "../../query/filter.js";
+import {
+  anyOf,
+  type Filter,
+  type NumberRange,
+  type NumberSet,
+  type TermRange,
+  type TermsFilter,
+} from "../../query/filter.js";
 import { storedBounds, zoneVerdict } from "../../query/range-matcher.js";
 import { ZONE_VALUES } from "../../segment/layout.js";
+import { VALUES_PER_POSTING } from "../../segment/postings.js";
 import { rangeIndexBytes } from "../../segment/range-index.js";
 import { type Segment, storedValues } from "../../segment/segment.js";
 import type { Execution } from "../execution.js";
 import { derivedInAll } from "./derived.js";
-import { postingsOf, VALUES_PER_POSTING } from "./postings.js";
+import { postingsOf } from "./postings.js";
 
 /** The main thread looks up this many terms, one in each segment, in about a millisecond. */
 const MAX_SEEKS = 256;
 /** And it clears about this many documents' bits, or sets a thousandth as many, in that time. */
 const MAX_BITS = 2 ** 26;
+
+/** Looking more numbers than these up in a range index costs more than testing every value against the list. */
+const MAX_INDEXED_KEYS = 16;
 
 /** Whether a range has to read most of a segment's values, going by a few of its zones. */
 function readsValues(range: NumberRange, segment: Segment): boolean {
@@ -37,13 +49,15 @@ export class FilterShortcuts {
 
   apply(filter: Filter): Filter {
     if (filter.kind === "numberRange") return this.indexed(filter);
+    if (filter.kind === "numberSet") return this.eachIndexed(filter);
+    if (filter.kind === "terms") return this.withPostings(filter);
     if (filter.kind === "termRange") return this.listed(filter);
     if (filter.kind !== "bool") return filter;
     const all = (clauses: Filter[]): Filter[] => clauses.map((clause) => this.apply(clause));
     return { ...filter, must: all(filter.must), mustNot: all(filter.mustNot), should: all(filter.should) };
   }
 
-  private indexed(range: NumberRange): Filter {
+  private indexed(range: NumberRange): NumberRange {
     const { survey } = this.execution.source;
     const { deriveValues } = this.execution.runtime.tuning;
     const { stats, rangeIndex } = survey.column(range.column);
@@ -59,17 +73,46 @@ export class FilterShortcuts {
     return { ...range, indexes };
   }
 
+  /** A few numbers are each looked up in a range index. */
+  private eachIndexed(set: NumberSet): Filter {
+    const { column, keys, doubles } = set;
+    if (keys.length > MAX_INDEXED_KEYS) return set;
+    const values = Array.from(keys, (key) => (doubles ? fromSortableKey(key) : key));
+    const { indexes } = this.indexed({ kind: "numberRange", column, low: values[0], high: values[values.length - 1] });
+    if (!indexes) return set;
+    return anyOf(values.map((value) => ({ kind: "numberRange", column, low: value, high: value, indexes })));
+  }
+
+  /** Whether this many terms, if they are as frequent as most, have few enough documents for postings to pay. */
+  private areFew(column: string, terms: number): boolean {
+    const { survey } = this.execution.source;
+    const { valueCount, termCount } = survey.column(column).stats;
+    const { deriveValues } = this.execution.runtime.tuning;
+    return (
+      valueCount >= deriveValues * 4 &&
+      termCount >= terms * survey.segments.length * (deriveValues && VALUES_PER_POSTING)
+    );
+  }
+
+  private withPostings(filter: TermsFilter): Filter {
+    const { column, test } = filter;
+    if (test.kind !== "list" || !this.areFew(column, test.offsets.length - 1)) return filter;
+    return { ...filter, postings: postingsOf(this.execution, column) };
+  }
+
   /** A single term with few documents is read from postings. */
   private listed(range: TermRange): Filter {
     const { execution } = this;
     const { survey } = execution.source;
     const { segments } = survey;
-    const { valueCount, termCount, docCount } = survey.column(range.column).stats;
-    const { deriveValues } = execution.runtime.tuning;
-    const isLarge =
-      valueCount >= deriveValues * 4 && termCount >= segments.length * (deriveValues && VALUES_PER_POSTING);
+    const { valueCount, docCount } = survey.column(range.column).stats;
     const isOneTerm = range.low && range.high?.length === range.low.length + 1;
-    if (!isLarge || !isOneTerm || this.seeks + segments.length > MAX_SEEKS || this.bits + docCount > MAX_BITS)
+    if (
+      !isOneTerm ||
+      !this.areFew(range.column, 1) ||
+      this.seeks + segments.length > MAX_SEEKS ||
+      this.bits + docCount > MAX_BITS
+    )
       return range;
     this.seeks += segments.length;
     const found = segments.map((segment) => {

@@ -31,6 +31,9 @@ const REACH = {
   furtherLeaders: { terms: 2 ** 21, share: 3 / 4 },
 } satisfies Record<string, Reach>;
 
+/** Building them takes about as long as a hundred scans. */
+const FURTHER_PATIENCE = 8;
+
 type Placed = Leaders & { arena: Arena; address: Address };
 
 function leadersOf({ execution, scope }: Progress, keys: TermKeys, form: keyof typeof REACH): Placed | undefined {
@@ -53,6 +56,7 @@ function leadersOf({ execution, scope }: Progress, keys: TermKeys, form: keyof t
     owner: source.lease,
     source,
     bytes: valueCount * reach.share * 4 + docCount + Math.min(reach.terms, keys.size) * 8,
+    patience: form === "furtherLeaders" ? FURTHER_PATIENCE : 1,
     sizeOf: (built) => openLeaders(arena, built).bytes,
     build: (pool) => pool.runToEnd("buildLeaders", job),
   });

@@ -3,12 +3,12 @@ import type { BucketRows } from "../../collect/results.js";
 import { sumAll } from "../../memory/arrays.js";
 import type { DocSet, SearchScope } from "../../scan/workspace.js";
 import { ROOT_SPACE } from "../../segment/chunk.js";
-import { postingsBytes } from "../../segment/postings.js";
+import { postingsBytes, VALUES_PER_POSTING } from "../../segment/postings.js";
 import type { Execution } from "../execution.js";
 import { derivedInAll } from "./derived.js";
 
-/** Fetching a document from postings, and finding a term's, cost about as much as searching this many values. */
-export const [VALUES_PER_POSTING, VALUES_PER_LOOKUP] = [24, 256];
+/** Finding a term's postings costs about as much as searching this many values. */
+const VALUES_PER_LOOKUP = 256;
 
 /** Each segment's postings of a keyword column, or undefined while any is still to be built. */
 export function postingsOf(execution: Execution, column: string): Uint32Array | undefined {

@@ -1,0 +1,50 @@
+import { afterAll, describe, expect, test } from "vitest";
+import { Engine } from "../../src/index.js";
+
+// Just enough rows for the engine to choose partitions by itself. The property tests force them on every request.
+const DOCS = 270_000;
+const idOf = (n) => (n % 10 === 0 ? n % 70 : (n * 7919) % 200_003) * 2 ** 31;
+const docs = Array.from({ length: DOCS }, (_, n) => ({ id: idOf(n), side: n % 3, few: (n % 50) * 2 ** 40 }));
+const properties = { id: { type: "long" }, side: { type: "byte" }, few: { type: "long" } };
+
+function counted(own) {
+  const counts = new Map();
+  for (const { id } of own) counts.set(id, (counts.get(id) ?? 0) + 1);
+  return [...counts]
+    .map(([key, doc_count]) => ({ key, doc_count }))
+    .sort((a, b) => b.doc_count - a.doc_count || a.key - b.key);
+}
+
+describe.each([0, 2])("on %i threads", async (threads) => {
+  const engine = new Engine({ threads, maxBuckets: 250_000 });
+  afterAll(() => engine.close());
+  const index = await engine.createIndex("partitions", { mappings: { properties } });
+  await index.add(docs);
+  const search = (aggs) => index.search({ size: 0, aggs, profile: true });
+  const strategies = ({ profile }) => profile.aggregations.map(({ strategy }) => strategy);
+
+  test.each([20, 150_000])("the top %i of many numbers", async (size) => {
+    const response = await search({ id: { terms: { field: "id", size } }, all: { cardinality: { field: "id" } } });
+    const expected = counted(docs);
+    const { id, all } = response.aggregations;
+    expect(strategies(response)).toEqual(["partitioned", "partitioned"]);
+    expect(JSON.stringify(id.buckets)).toBe(JSON.stringify(expected.slice(0, size)));
+    expect(id.sum_other_doc_count).toBe(expected.slice(size).reduce((sum, { doc_count }) => sum + doc_count, 0));
+    expect(all.value).toBe(expected.length);
+  });
+
+  test("many numbers below other buckets", async () => {
+    const aggs = { id: { terms: { field: "id" } }, all: { cardinality: { field: "id" } } };
+    const response = await search({ side: { terms: { field: "side" }, aggs } });
+    expect(strategies(response).slice(1)).toEqual(["partitioned", "partitioned"]);
+    expect(response.aggregations.side.buckets).toHaveLength(3);
+    for (const { key, id, all } of response.aggregations.side.buckets) {
+      const expected = counted(docs.filter(({ side }) => side === key));
+      expect([id.buckets, all.value]).toEqual([expected.slice(0, 10), expected.length]);
+    }
+  });
+
+  test("few numbers stay in one hash", async () => {
+    expect(strategies(await search({ few: { terms: { field: "few" } } }))).toEqual(["hashed"]);
+  });
+});

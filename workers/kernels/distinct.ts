@@ -2,11 +2,20 @@
 import { orBits } from "./bitsets";
 import { get, NONE, setBit, target } from "./shared";
 
+function markAt(sets: usize, bytes: u32, ids: usize, ords: usize, row: u32): void {
+  inline.always(setBit(sets + load<u32>(ids + row * 4) * bytes, load<u32>(ords + row * 4)));
+}
+
 export function markOrds(sets: usize, words: u32, ids: usize, ords: usize, count: u32): void {
-  for (let i: u32 = 0; i < count; i++) {
-    const id: u32 = ids ? get<u32>(ids, i) : 0;
-    setBit(sets + id * words * 8, get<u32>(ords, i));
+  let i: u32 = 0;
+  for (; ids && i + 4 <= count; i += 4) {
+    inline.always(markAt(sets, words * 8, ids + i * 4, ords + i * 4, 0));
+    inline.always(markAt(sets, words * 8, ids + i * 4, ords + i * 4, 1));
+    inline.always(markAt(sets, words * 8, ids + i * 4, ords + i * 4, 2));
+    inline.always(markAt(sets, words * 8, ids + i * 4, ords + i * 4, 3));
   }
+  if (ids) for (; i < count; i++) markAt(sets, words * 8, ids, ords, i);
+  else for (; i < count; i++) setBit(sets, get<u32>(ords, i));
 }
 
 export function absorbSets(sets: usize, words: u32, source: usize, count: u32, map: usize): void {

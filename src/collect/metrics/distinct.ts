@@ -7,7 +7,8 @@ import { type Collector, type Mapping, type Measure, measureEach, metricResult }
 import { KeyChain } from "../key-chain.js";
 import { readerFor } from "../keys/readers.js";
 import type { MetricResult } from "../results.js";
-import type { DistinctSpec } from "../specs.js";
+import { type DistinctSpec, isPlainTerms, type KeySpec } from "../specs.js";
+import { LocalSets } from "./local-sets.js";
 
 export interface DistinctState {
   parents: number;
@@ -22,11 +23,14 @@ export class DistinctCollector implements Collector<DistinctState> {
   private readonly table: BucketTable;
   private readonly words: number;
   private readonly chain: KeyChain;
+  private readonly keys: KeySpec;
+  private local: LocalSets | undefined;
   private counted: { parents: number; counts: Address } | undefined;
 
   constructor(space: Workspace, spec: DistinctSpec, state?: DistinctState) {
     this.space = space;
     this.words = spec.level.hashed ? 0 : wordsFor(spec.level.keys.size);
+    this.keys = spec.level.keys;
     this.table = new BucketTable(space, [spec.level], state?.table);
     this.chain = new KeyChain(space, [readerFor(space, spec.level.keys)]);
     this.state = state ?? { parents: 0, sets: emptySlab(), table: this.table.state };
@@ -38,6 +42,16 @@ export class DistinctCollector implements Collector<DistinctState> {
   }
 
   open(visit: Visit): Sink {
+    const { space, words, state, keys } = this;
+    if (words > 0 && isPlainTerms(keys)) {
+      this.local ??= new LocalSets(space, keys, state, (bucket, ords, count) =>
+        space.kernels.markOrds(state.sets.address + bucket * words * 8, words, 0, ords, count),
+      );
+    }
+    return this.local?.open(visit) ?? this.openGlobal(visit);
+  }
+
+  private openGlobal(visit: Visit): Sink {
     const { space, table, words, state } = this;
     const ids = (level: number, parents: Address, keys: Address, count: number): Address => {
       if (words === 0) return table.insert(level, parents, keys, count);

@@ -105,31 +105,48 @@ function addSquaresToOne(at: usize, values: usize, count: u32): void {
   increase(at + 8, f64x2.extract_lane(errors, 0) + f64x2.extract_lane(errors, 1));
 }
 
-/** One bucket takes every value, so the running sums stay in registers, four lanes wide. */
-function addToOne(cell: usize, parts: u32, values: usize, count: u32): void {
-  const paired = count & ~3;
-  if (parts & SUM) {
-    let fronts = f64x2.splat(0);
-    let backs = fronts;
-    let errors = fronts;
-    for (let i: u32 = 0; i < paired; i += 4) {
-      const front = v128.load(values + i * 8);
-      const back = v128.load(values + i * 8, 16);
-      errors = f64x2.add(
-        errors,
-        f64x2.add(inline.always(roundedAway(fronts, front)), inline.always(roundedAway(backs, back))),
-      );
-      fronts = f64x2.add(fronts, front);
-      backs = f64x2.add(backs, back);
+/** For a multiple of 8 values, in four streams. Without `isCompensated` no addition may round. */
+function addSumToOne(cell: usize, isCompensated: bool, values: usize, count: u32): void {
+  const part = count * 2;
+  let first = f64x2.splat(0);
+  let second = first;
+  let third = first;
+  let fourth = first;
+  let errors = first;
+  for (let at = values, end = values + part; at < end; at += 16) {
+    const a = v128.load(at);
+    const b = v128.load(at + part);
+    const c = v128.load(at + part * 2);
+    const d = v128.load(at + part * 3);
+    if (isCompensated) {
+      const front = f64x2.add(inline.always(roundedAway(first, a)), inline.always(roundedAway(second, b)));
+      const back = f64x2.add(inline.always(roundedAway(third, c)), inline.always(roundedAway(fourth, d)));
+      errors = f64x2.add(errors, f64x2.add(front, back));
     }
-    errors = f64x2.add(errors, roundedAway(fronts, backs));
-    const sums = f64x2.add(fronts, backs);
-    if (parts & SUM_ERROR) {
-      addCompensated(cell, f64x2.extract_lane(sums, 0));
-      addCompensated(cell, f64x2.extract_lane(sums, 1));
-      increase(cell + 8, f64x2.extract_lane(errors, 0) + f64x2.extract_lane(errors, 1));
-    } else increase(cell, f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1));
+    first = f64x2.add(first, a);
+    second = f64x2.add(second, b);
+    third = f64x2.add(third, c);
+    fourth = f64x2.add(fourth, d);
   }
+  const fronts = f64x2.add(first, second);
+  const backs = f64x2.add(third, fourth);
+  const sums = f64x2.add(fronts, backs);
+  if (!isCompensated) {
+    increase(cell, f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1));
+    return;
+  }
+  errors = f64x2.add(errors, f64x2.add(roundedAway(first, second), roundedAway(third, fourth)));
+  errors = f64x2.add(errors, roundedAway(fronts, backs));
+  addCompensated(cell, f64x2.extract_lane(sums, 0));
+  addCompensated(cell, f64x2.extract_lane(sums, 1));
+  increase(cell + 8, f64x2.extract_lane(errors, 0) + f64x2.extract_lane(errors, 1));
+}
+
+/** One bucket takes every value, so the running sums stay in registers. */
+function addToOne(cell: usize, parts: u32, values: usize, count: u32): void {
+  const paired = count & ~7;
+  if (parts & SUM_ERROR) inline.always(addSumToOne(cell, true, values, paired));
+  else if (parts & SUM) inline.always(addSumToOne(cell, false, values, paired));
   if (parts & SQUARES) addSquaresToOne(cell + offsetOf(parts, SQUARES), values, paired);
   if (parts & COUNT) increase(cell + offsetOf(parts, COUNT), paired);
   if (parts & (MIN | MAX) && paired > 0) addExtremesToOne(cell, parts, values, paired);

@@ -3,6 +3,7 @@ import { logs, STATUSES } from "../data/data-sets.js";
 import { termOf } from "../data/generate.js";
 import * as frames from "./frames.js";
 import { hitWorkloads } from "./hits.js";
+import { numberWorkloads } from "./numbers.js";
 import { report } from "./report.js";
 import { terms } from "./requests.js";
 import { bothDialects, type Packing, packedGroups } from "./sql.js";
@@ -246,6 +247,7 @@ export const moreWorkloads: Workload[] = [
         ),
     },
   },
+  ...numberWorkloads,
   report,
   ...hitWorkloads,
 ];

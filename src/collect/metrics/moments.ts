@@ -4,7 +4,6 @@ import { parentsAt, type Sink } from "../../scan/batch.js";
 import { type ByBucket, isSafe, NumberReader } from "../../scan/number-reader.js";
 import { ValueWalker } from "../../scan/value-walker.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
-import { ZONE_VALUES } from "../../segment/layout.js";
 import type { Column } from "../../segment/segment.js";
 import {
   type Collector,
@@ -14,11 +13,11 @@ import {
   measureEach,
   metricResult,
 } from "../collector.js";
-import { Narrower } from "../masks.js";
 import type { MetricResult } from "../results.js";
 import type { MomentsSpec } from "../specs.js";
 import { FixedPointSums, fixedDoubles } from "./fixed-point.js";
-import { COUNT, cellWidth, EXTREMES, partOf, partsFor, SUM, SUM_ERROR, statistic } from "./statistics.js";
+import { MaskedMoments } from "./masked-moments.js";
+import { COUNT, cellWidth, partOf, partsFor, SUM, SUM_ERROR, statistic } from "./statistics.js";
 
 /** A flush of fixed-point sums goes through every bucket, which must be few beside the rows. */
 const ROWS_PER_SUMMED_BUCKET = 8;
@@ -28,12 +27,6 @@ export function readsInPlace(visit: Visit, { field, missing }: MomentsSpec): boo
   const column = columnOf(visit, field.column);
   if (!column || column.starts || (column.present && missing !== undefined)) return false;
   return column.storage !== "integer" || (field.reading === "plain" && isSafe(column));
-}
-
-/** Whether some documents are just those of whole zones, whose extremes are known. A zone does not tell -0 from 0. */
-function hasZones({ storage, zones, space }: Column, { segment }: Visit, first: number, count: number): boolean {
-  const isWhole = first % ZONE_VALUES === 0 && (count % ZONE_VALUES === 0 || first + count === segment.size(space));
-  return isWhole && zones !== 0 && storage === "integer";
 }
 
 export interface CellsState {
@@ -107,7 +100,7 @@ export class MomentsCollector implements Collector<CellsState> {
   private sums: FixedPointSums | undefined;
   private reader: NumberReader | undefined;
   private summed: { walker: ValueWalker; ids: Address } | undefined;
-  private narrower: Narrower | undefined;
+  private masked: MaskedMoments | undefined;
   private divisors: Address = 0;
 
   constructor(space: Workspace, spec: MomentsSpec, state?: CellsState) {
@@ -151,38 +144,9 @@ export class MomentsCollector implements Collector<CellsState> {
   }
 
   openMasked(visit: Visit): MaskedSink | undefined {
-    const { space, spec, cells } = this;
-    if (!readsInPlace(visit, spec)) return undefined;
-    const column = columnOf(visit, spec.field.column) as Column;
-    const { values, encoding, width, present } = column;
-    const base = Number(column.base);
-    this.narrower ??= new Narrower(space);
-    this.reader ??= new NumberReader(space, spec.field);
-    const { narrower } = this;
-    const doubles = this.reader.doubles(column);
-    return (parent, documents) => {
-      const { first, count, mask, hits } = present ? narrower.to(present, documents) : documents;
-      if (cells.parts === COUNT) return cells.addTo(parent, 0, hits);
-      if (hits === count && !(cells.parts & ~EXTREMES) && hasZones(column, visit, first, count)) {
-        const ends = Math.ceil(count / ZONE_VALUES) * 2;
-        const zones = column.zones + (first / ZONE_VALUES) * 16;
-        return space.temporarily(ends * 8, (out) => {
-          const { f64, i64 } = space.arena;
-          for (let end = 0; end < ends; end++)
-            f64[(out >>> 3) + end] =
-              encoding === 8 ? Number(i64[zones / 8 + end] + column.base) : f64[zones / 8 + end] + base;
-          cells.addTo(parent, out, ends);
-        });
-      }
-      if (hits === count)
-        return space.eachBlock(count, (from, rows) => cells.addTo(parent, doubles(0, first + from, rows), rows));
-      const mean = (hits * 64) / count;
-      const usual = mean < 0.25 ? 0 : Math.ceil(mean + Math.sqrt(mean * (1 - hits / count)) / 2);
-      space.temporarily((hits + usual + 4) * 8, (picked) => {
-        space.kernels.pickDoubles(values + first * width, encoding, mask, count, base, usual, picked);
-        cells.addTo(parent, picked, hits);
-      });
-    };
+    if (!readsInPlace(visit, this.spec)) return undefined;
+    this.masked ??= new MaskedMoments(this.space, this.spec.field, this.cells);
+    return this.masked.open(visit);
   }
 
   absorb(source: CellsState, mapping: Mapping): void {

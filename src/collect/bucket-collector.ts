@@ -9,7 +9,7 @@ import { BucketTable, type LevelState, type Share } from "./bucket-table.js";
 import type { Collector, Mapping, MaskedSink, Measure } from "./collector.js";
 import { KeyChain } from "./key-chain.js";
 import { readerFor } from "./keys/readers.js";
-import { Narrower } from "./masks.js";
+import { hasManyHits, Narrower } from "./masks.js";
 import { Pruner } from "./prune.js";
 import type { BucketRows } from "./results.js";
 import { tooManyBuckets } from "./selection.js";
@@ -92,10 +92,11 @@ export class BucketCollector implements Collector<BucketsState> {
   openMasked(visit: Visit): MaskedSink | undefined {
     const { space, spec, state } = this;
     const [{ keys, hashed }, other] = spec.levels;
-    if (keys.kind !== "sets" || keys.pairs || hashed || other || spec.weighted) return undefined;
+    if (keys.kind !== "sets" || keys.pairs || hashed || other || spec.weighted || !hasManyHits(visit)) return undefined;
+    const eachBucket = { ...visit, rows: visit.rows / keys.size };
     const sinks: MaskedSink[] = [];
     for (const child of this.children) {
-      const sink = child?.openMasked?.(visit);
+      const sink = child?.openMasked?.(eachBucket);
       if (sink) sinks.push(sink);
       else if (child) return undefined;
     }

@@ -9,6 +9,10 @@ import { type CollectorSpec, hasChildren } from "./specs.js";
 /** Under this share of hits, listing them once costs less than going through their bits for each filter and metric. */
 const MIN_HIT_SHARE = 1 / 64;
 
+export function hasManyHits({ rows, segment }: Visit): boolean {
+  return rows >= segment.maxDoc * MIN_HIT_SHARE;
+}
+
 /** Narrows masked documents to those that another bitset has too. */
 export class Narrower {
   private readonly space: Workspace;
@@ -45,7 +49,7 @@ export function byMasks(
   visit: Visit,
   open: () => MaskedSink | undefined,
 ): CountRange | undefined {
-  const sink = visit.rows >= visit.segment.maxDoc * MIN_HIT_SHARE ? open() : undefined;
+  const sink = hasManyHits(visit) ? open() : undefined;
   if (!sink) return undefined;
   return ({ bits, from, to }) => {
     const hits = bits ? kernels.countBits(bits, from, to) : to - from;

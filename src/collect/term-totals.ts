@@ -44,11 +44,11 @@ export function buildTotals({ scope, arena, owner }: TotalsJob, { arenas }: { ar
       return localState(space, { arena: segment.arena.id, state });
     });
     const { sums, maxima, bytes } = totalsLayout(valueCount);
-    return space.arena.build(owner, bytes + PADDING, (totals) => {
-      space.kernels.fillBytes(totals, 0, bytes);
-      addCounts(space, { keys, stored: { segments }, locals }, totals, 0, valueCount);
-      space.kernels.summariseCounts(totals, 4, valueCount, 1, totals + maxima, totals + sums);
-    });
+    const totals = space.arena.claim(owner, bytes + PADDING);
+    space.kernels.fillBytes(totals, 0, bytes);
+    addCounts(space, { keys, stored: { segments }, locals }, totals, 0, valueCount);
+    space.kernels.summariseCounts(totals, 4, valueCount, 1, totals + maxima, totals + sums);
+    return totals;
   } finally {
     for (const each of spaces.values()) each.dispose();
   }

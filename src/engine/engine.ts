@@ -6,6 +6,7 @@ import { Heap } from "../memory/heap.js";
 import { Pool } from "../pool/pool.js";
 import { check, list, options, suggestion, text } from "../schema.js";
 import type { Runtime } from "../search/searchable.js";
+import { DerivedForms } from "../search/shortcuts/derived-forms.js";
 import type { DataFolder } from "../store/data-folder.js";
 import type { Mappings, SearchRequest, SearchResponse } from "../types/index.js";
 import { type EngineOptions, parseEngineOptions } from "./engine-options.js";
@@ -43,7 +44,13 @@ export class Engine {
   constructor(options: EngineOptions = {}) {
     const { threads, dataDir, memoryLimit, maxBuckets, tuning } = parseEngineOptions(options);
     const heap = new Heap(memoryLimit, tuning.arenaSegmentBytes);
-    this.runtime = { heap, pool: new Pool(threads, heap), tuning, maxBuckets };
+    this.runtime = {
+      heap,
+      pool: new Pool(threads, heap),
+      derived: new DerivedForms(heap, tuning.deriveAfter),
+      tuning,
+      maxBuckets,
+    };
     this.searcher = new Searcher(this.runtime);
     this.dataDir = dataDir;
   }

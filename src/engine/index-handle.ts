@@ -96,7 +96,7 @@ export class Index {
     const { core } = this;
     return core.visit(async () => {
       await core.ready();
-      return statsOf(core.publisher.current, core.runtime.heap.budget);
+      return statsOf(core.publisher.current, core.runtime);
     });
   }
 }

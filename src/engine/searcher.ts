@@ -35,13 +35,26 @@ function watch(signal: AbortSignal, onAbort: () => void): () => void {
   };
 }
 
+/** Runs work once the searches and long tasks under way have ended. New searches wait for it. */
+async function whileAlone<Value>({ pool }: Runtime, gate: SearchGate, work: () => Promise<Value>): Promise<Value> {
+  const pass = Object.assign(new Pass(), { cap: 1 });
+  await gate.admit(pass);
+  try {
+    await pool.longTasks();
+    return await work();
+  } finally {
+    gate.leave(pass);
+  }
+}
+
 /** One call of `search`, through its waits and attempts. */
 class Call {
-  private readonly runtime: Runtime;
+  private runtime: Runtime;
   private readonly gate: SearchGate;
   private readonly pass: Pass;
   private readonly started: number = performance.now();
   private execution: Execution | undefined;
+  private hasPartitioned: boolean = false;
   private stopped: { reason: unknown } | undefined;
 
   constructor(runtime: Runtime, gate: SearchGate) {
@@ -58,8 +71,10 @@ class Call {
 
   async run(target: Target, request: Request): Promise<Record<string, unknown>> {
     const { pass } = this;
+    const { derived } = this.runtime;
     let mayRetryWorker = true;
     let mayWaitForWrites = true;
+    let mayDropDerived = true;
     try {
       await target.ready();
       for (;;) {
@@ -68,11 +83,17 @@ class Call {
         } catch (error) {
           const writes: Promise<unknown> | undefined =
             lacksMemory(error) && mayWaitForWrites ? this.runtime.pool.longTasks() : undefined;
-          if (lacksMemory(error) && pass.company > 1) pass.cap = Math.floor(Math.min(pass.cap, pass.company) / 2) || 1;
+          if (lacksMemory(error) && this.hasPartitioned)
+            this.runtime = { ...this.runtime, tuning: { ...this.runtime.tuning, partitions: 0 } };
+          else if (lacksMemory(error) && pass.company > 1)
+            pass.cap = Math.floor(Math.min(pass.cap, pass.company) / 2) || 1;
           else if (isWorkerFailure(error) && mayRetryWorker) mayRetryWorker = false;
           else if (writes) {
             mayWaitForWrites = false;
             await writes;
+          } else if (lacksMemory(error) && mayDropDerived && !derived.isEmpty) {
+            mayDropDerived = false;
+            await whileAlone(this.runtime, this.gate, () => derived.drop());
           } else throw error;
         }
       }
@@ -91,6 +112,7 @@ class Call {
       return await search(this.execution, request, { started: this.started, index: target });
     } finally {
       await this.execution?.end();
+      this.hasPartitioned = Boolean(this.execution?.listedBytes);
       this.execution = undefined;
       source?.release();
       this.gate.leave(this.pass);
@@ -137,16 +159,18 @@ export class Searcher {
     }
   }
 
-  /** Runs work that found no memory, once the searches that hold some have ended. New ones wait for it. */
-  async alone<Value>(work: () => Promise<Value>): Promise<Value> {
-    const pass = Object.assign(new Pass(), { cap: 1 });
-    await this.gate.admit(pass);
-    try {
-      await this.runtime.pool.longTasks();
-      return await work();
-    } finally {
-      this.gate.leave(pass);
-    }
+  /** Runs work that found no memory, once the searches that hold some have ended, and then once more without derived forms. */
+  alone<Value>(work: () => Promise<Value>): Promise<Value> {
+    const { derived } = this.runtime;
+    return whileAlone(this.runtime, this.gate, async () => {
+      try {
+        return await work();
+      } catch (error) {
+        if (!lacksMemory(error) || derived.isEmpty) throw error;
+        await derived.drop();
+        return work();
+      }
+    });
   }
 
   /** Settles when the searches under way have ended. */

@@ -1,6 +1,6 @@
 import { WHOLE_TEXT_PREFIX } from "../mapping/field.js";
 import { sumOf } from "../memory/arrays.js";
-import { derivedBytes } from "../search/shortcuts/derived.js";
+import type { Runtime } from "../search/searchable.js";
 import type { Snapshot } from "./snapshot.js";
 
 export interface OrdinalsStats {
@@ -25,7 +25,7 @@ export interface IndexStats {
 }
 
 /** @internal */
-export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBytes: number }): IndexStats {
+export function statsOf(snapshot: Snapshot, { heap: { budget }, derived }: Runtime): IndexStats {
   const { segments } = snapshot;
   const count = sumOf(segments, ({ liveCount }) => liveCount);
   const maps = snapshot.builtMaps().map(([column, { stored, millis, extended }]): [string, OrdinalsStats] => [
@@ -37,8 +37,8 @@ export function statsOf(snapshot: Snapshot, budget: { usedBytes: number; limitBy
       extended,
     },
   ]);
-  const postings = sumOf(segments, ({ lease }) => derivedBytes(lease, "postings"));
-  const others = derivedBytes(snapshot.lease) + sumOf(segments, ({ lease }) => derivedBytes(lease)) - postings;
+  const postings = sumOf(segments, ({ lease }) => derived.bytesOf(lease, "postings"));
+  const others = derived.bytesOf(snapshot.lease) + sumOf(segments, ({ lease }) => derived.bytesOf(lease)) - postings;
   return {
     docs: { count, deleted: sumOf(segments, ({ segment }) => segment.maxDoc) - count },
     segments: {

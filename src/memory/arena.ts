@@ -83,18 +83,6 @@ export class Arena {
     );
   }
 
-  /** Claims pages and fills them. If that fails they are freed at once, since their owner may live long. */
-  build(owner: number, bytes: number, fill: (address: Address) => void): Address {
-    const address = this.claim(owner, bytes);
-    try {
-      fill(address);
-      return address;
-    } catch (error) {
-      this.free(address, bytes);
-      throw error;
-    }
-  }
-
   free(address: Address, bytes: number): void {
     this.kernels.freePages(PAGE_TABLE, address / PAGE_BYTES, pagesFor(bytes));
     this.budget.refund(pagesFor(bytes));

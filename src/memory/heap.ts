@@ -10,6 +10,7 @@ export class Lease {
   /** Long-lived bytes by arena, which decide where the next segment goes. */
   readonly placed: Map<Arena, number> = new Map();
   private readonly heap: Heap;
+  private readonly releaseHooks: (() => void)[] = [];
   private holders: number = 1;
   private chargedPages: number = 0;
 
@@ -28,8 +29,13 @@ export class Lease {
     this.holders++;
   }
 
+  onRelease(hook: () => void): void {
+    this.releaseHooks.push(hook);
+  }
+
   release(): void {
     if (--this.holders !== 0) return;
+    for (const hook of this.releaseHooks) hook();
     this.heap.budget.refund(this.chargedPages);
     this.heap.reclaim(this);
   }

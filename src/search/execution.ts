@@ -22,6 +22,8 @@ export class Execution {
   readonly profile: Profile;
   /** For what lasts as long as the search. */
   readonly lease: Lease;
+  /** About what counting in partitions has taken. */
+  listedBytes: number = 0;
   private readonly client: Client = new Client("search");
   private readonly leases: Set<Lease> = new Set();
   private readonly scratches: Map<Arena, Scratch> = new Map();

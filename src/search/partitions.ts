@@ -18,7 +18,9 @@ export function partitionsFor(
   const level = onlyLevel(spec);
   if (!level?.hashed || level.keys.kind !== "numbers" || parents < 1 || parents > MAX_PARENTS) return undefined;
   if (spec.kind === "buckets" && (spec.selection.zeros || spec.selection.significance)) return undefined;
-  if (tuning.partitions) return tuning.partitions;
+  // One table sees early that it has more buckets than a response may.
+  if (spec.kind === "buckets" && Number.isFinite(spec.selection.guard?.found)) return undefined;
+  if (tuning.partitions !== undefined) return tuning.partitions || undefined;
   if (values < MIN_ROWS || survey.distinctNumbers(level.keys.field.column) * parents < MIN_ENTRIES) return undefined;
   return Math.min(MAX_PARTITIONS, 2 ** Math.ceil(Math.log2(values / ROWS_PER_PARTITION)));
 }

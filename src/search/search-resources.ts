@@ -16,7 +16,6 @@ import type { SearchHits } from "./hit-services.js";
 import { resolveJoins } from "./join-filters.js";
 import { levelFor, routeTo } from "./levels.js";
 import { RESPONSE_BYTES } from "./rounds.js";
-import { canSpare } from "./shortcuts/derived.js";
 
 /** Mapping one hit's term costs about as much as merging this many terms of whole dictionaries. */
 const TERMS_PER_HIT = 32;
@@ -146,7 +145,10 @@ export class SearchResources implements Resources {
     if (hitValues * TERMS_PER_HIT >= termCount) return false;
     // Once such maps have cost as much as the whole one does, it is built for the searches to come.
     column.termsMapped = (column.termsMapped ?? 0) + hitValues * TERMS_PER_HIT + TERMS_PER_MAP;
-    if (column.termsMapped > termCount + TERMS_PER_MAP * 2 && canSpare(runtime.heap, termCount * MAP_BYTES_PER_TERM)) {
+    if (
+      column.termsMapped > termCount + TERMS_PER_MAP * 2 &&
+      runtime.derived.canSpare(termCount * MAP_BYTES_PER_TERM)
+    ) {
       // If it fails, the next try has to be earned again.
       column.termsMapped = 0;
       source.ordinals(field.column).catch(() => {});

@@ -4,6 +4,7 @@ import type { Address } from "../memory/kernels.js";
 import type { Pool } from "../pool/pool.js";
 import type { StoredMap } from "../segment/global-ordinals.js";
 import type { Segment } from "../segment/segment.js";
+import type { DerivedForms } from "./shortcuts/derived-forms.js";
 import type { Survey } from "./survey.js";
 import type { Tuning } from "./tuning.js";
 
@@ -11,6 +12,7 @@ import type { Tuning } from "./tuning.js";
 export interface Runtime {
   heap: Heap;
   pool: Pool;
+  derived: DerivedForms;
   tuning: Tuning;
   maxBuckets: number;
 }

@@ -9,7 +9,6 @@ import { sizeOf } from "./doc-sets.js";
 import type { Execution } from "./execution.js";
 import { partitionsFor } from "./partitions.js";
 import type { Planned } from "./round-planner.js";
-import { canSpare } from "./shortcuts/derived.js";
 import { totalsOf } from "./shortcuts/totals.js";
 
 const [LISTED_BYTES, MAX_LISTED_BYTES] = [12, 2 ** 30];
@@ -41,17 +40,14 @@ function storedCounts(spec: CollectorSpec, { execution, scope, set }: Setting): 
 /** Picks the shortcuts for an aggregation at the top of a round. */
 export function topOf({ role }: Aggregation, { spec, values }: Planned, setting: Setting): Top {
   const { parents, set, execution } = setting;
-  const { tuning, heap } = execution.runtime;
+  const { tuning, derived } = execution.runtime;
   const byParent = spec.kind === "buckets" && countsByParent(spec, { parents, values, forced: tuning.byParent });
-  // A background is read as a table. And the list of every key may take more memory than their hash would.
-  const mayPartition =
-    !byParent &&
-    role !== "background" &&
-    values * LISTED_BYTES <= MAX_LISTED_BYTES &&
-    canSpare(heap, values * LISTED_BYTES);
-  const partitions = mayPartition
-    ? partitionsFor(spec, { parents, values }, { tuning, survey: execution.source.survey })
-    : undefined;
+  const { survey } = execution.source;
+  // A background is read as a table. And the lists of every key may take more memory than their hashes would.
+  const listed = execution.listedBytes + values * LISTED_BYTES;
+  const mayPartition = !byParent && role !== "background" && listed <= MAX_LISTED_BYTES && derived.canSpare(listed);
+  const partitions = mayPartition ? partitionsFor(spec, { parents, values }, { tuning, survey }) : undefined;
+  if (partitions) execution.listedBytes = listed;
   return { spec, parents, overSet: set !== undefined, stored: storedCounts(spec, setting), byParent, partitions };
 }
 

@@ -8,6 +8,12 @@ import { GlobalOrdinals, type StoredMap, trivialMap } from "../segment/global-or
 import type { Segment, SegmentRef } from "../segment/segment.js";
 import type { LiveSegment } from "./searchable.js";
 
+/** Where a derived form lies in each segment, for as long as the forms are of this generation. */
+interface InSegments {
+  addresses: Uint32Array;
+  generation: number;
+}
+
 /** What searches know of one column. */
 export interface ColumnSurvey {
   stats: ColumnStats;
@@ -19,8 +25,8 @@ export interface ColumnSurvey {
   /** Roughly, for a numeric one. */
   distinct?: number;
   /** Each segment's, once all are built. */
-  postings?: Uint32Array;
-  rangeIndex?: Uint32Array;
+  postings?: InSegments;
+  rangeIndex?: InSegments;
   /** The column with its whole map, as workers/kernels/few-rows.ts reads it. */
   table?: Uint32Array;
 }

@@ -22,7 +22,7 @@ export interface Tuning {
   table?: "dense" | "hashed";
   saveHits?: boolean;
   byParent?: boolean;
-  /** A power of 2. */
+  /** A power of 2, or 0 for never. */
   partitions?: number;
 }
 

@@ -7,6 +7,7 @@ const SAMPLES = 2048;
 export function estimateDistinct(segments: readonly Segment[], name: string): number {
   const all = sumOf(segments, ({ columns }) => columns.get(name)?.valueCount ?? 0);
   const seen = new Map<number, number>();
+  let taken = 0;
   for (const segment of segments) {
     const column = segment.columns.get(name);
     if (!column) continue;
@@ -14,8 +15,8 @@ export function estimateDistinct(segments: readonly Segment[], name: string): nu
     const total = storedValues(segment, column);
     const stored = segment.unsigned(values, Math.min(4, width), total * Math.ceil(width / 4));
     const base = Number(BigInt.asUintN(32, column.base));
-    for (let i = 0; i < (SAMPLES * column.valueCount) / all; i++) {
-      const at = samplePlace(i, total);
+    for (const end = taken + (SAMPLES * column.valueCount) / all; taken < end; taken++) {
+      const at = samplePlace(taken, total);
       const key = width === 8 ? stored[at * 2] + stored[at * 2 + 1] * 0.618 : stored[at] + base;
       seen.set(key, (seen.get(key) ?? 0) + 1);
     }

@@ -44,6 +44,26 @@ describe.each([0, 2])("on %i threads", async (threads) => {
     }
   });
 
+  test("more buckets than a response may have are refused by one table", async () => {
+    const small = new Engine({ threads, maxBuckets: 1000, tuning: { partitions: 4 } });
+    const own = await small.createIndex("small", { mappings: { properties } });
+    await own.add(docs.slice(0, 900));
+    const aggs = { id: { terms: { field: "id", size: 5000 } } };
+    expect(strategies(await own.search({ size: 0, aggs, profile: true }))).toEqual(["hashed"]);
+    await small.close();
+  });
+
+  test("a search whose lists do not fit is counted in hashes", async () => {
+    const tight = new Engine({ threads, memoryLimit: "32mb", tuning: { partitions: 4 } });
+    const own = await tight.createIndex("tight", { mappings: { properties } });
+    await own.add(docs.slice(0, 30_000));
+    const aggs = Object.fromEntries(Array.from({ length: 40 }, (_, i) => [i, { cardinality: { field: "few" } }]));
+    const response = await own.search({ size: 0, aggs, profile: true });
+    await tight.close();
+    expect(new Set(strategies(response))).toEqual(new Set(["hashed"]));
+    expect(Object.values(response.aggregations)).toEqual(Array(40).fill({ value: 50 }));
+  });
+
   test("few numbers stay in one hash", async () => {
     expect(strategies(await search({ few: { terms: { field: "few" } } }))).toEqual(["hashed"]);
   });

@@ -72,3 +72,18 @@ describe.each([32_768, 4160])("in ranges of %i documents", async (rangeDocs) => 
     }
   });
 });
+
+test("a list finds a widened field's rounded integers with a range index too", async () => {
+  const engine = new Engine({ threads: 0, tuning: { deriveValues: 0, deriveAfter: 1 } });
+  const index = await engine.createIndex("widened");
+  await index.add([0n, 7n, 2n ** 60n + 1n, 2n ** 61n].map((v) => ({ v })));
+  await index.refresh();
+  await index.add([{ v: 0.5 }]);
+  const hits = async (query) => (await index.search({ size: 0, query })).hits.total.value;
+  await vi.waitFor(async () => {
+    expect(await hits({ range: { v: { gt: 3 } } })).toBe(3);
+    expect((await index.stats()).fielddata.memory_size_in_bytes).toBeGreaterThan(0);
+  });
+  expect(await hits({ terms: { v: [2 ** 60, 3, 4, 7] } })).toBe(2);
+  await engine.close();
+});

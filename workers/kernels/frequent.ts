@@ -50,7 +50,7 @@ export function summariseCounts(counts: usize, width: i32, count: u32, least: u3
   else summarise<u32>(counts, count, least, maxima, totals);
 }
 
-/** Leaves a shortlist's best `limit` in order. Keys ascend, so a later one that only ties with the last of them loses. */
+/** Leaves a shortlist's best `limit` in order. Where keys ascend, a later one that only ties with the last of them loses. */
 export function cutShortlist(shortlist: usize, limit: u32): u32 {
   const length = load<u32>(shortlist);
   sortBest(shortlist + 8, 0, length, limit);

@@ -118,6 +118,7 @@ function testPart(values: usize, encoding: i32, places: usize, start: usize, bou
 /**
  * Writes a bit for each of a block's values within two `bounds`: doubles for floats, and else 64-bit integers. These
  * lie in the parts `low` and `high`, whose values alone are read. Returns false, with nothing done, if those are many.
+ * It writes to the padding after the bounds.
  */
 export function indexedBits(
   block: usize,

@@ -48,7 +48,10 @@ export class Cubes {
     const { space, needs } = this;
     const { cubeRows } = space.scope;
     const isDense = cubeRows === 0 || visit.rows >= visit.segment.maxDoc * MIN_HIT_SHARE;
-    const grid = isDense && needs?.metrics.every((spec) => readsInPlace(visit, spec)) && gridOf(space, visit, needs);
+    const grid =
+      isDense &&
+      needs?.metrics.every((spec) => readsInPlace(visit, spec)) &&
+      gridOf(space, visit, needs, MAX_PACKED_CELLS);
     const meaning = grid ? `${isStored}${grid.meaning}` : "";
     if (meaning !== this.current?.meaning) this.finish();
     if (!grid || !needs || !fits(grid, needs)) return undefined;

@@ -48,7 +48,14 @@ function stretchesOf(spec: IntervalKeys, column: Column): Digits | undefined {
 }
 
 /** What tells a segment's documents apart, for these needs. Undefined where a document can have several values. */
-export function gridOf(space: Workspace, visit: Visit, { keys, metrics }: Needs): Grid | undefined {
+export function gridOf(space: Workspace, visit: Visit, needs: Needs, maxCells: number): Grid | undefined {
+  // Stored values need no comparing, so ranges get digits of their own only where those make too many cells.
+  const grid = gridWith(space, visit, needs, false);
+  const isCoarser = grid && grid.size > maxCells && needs.keys.some(({ kind }) => kind === "intervals");
+  return isCoarser ? gridWith(space, visit, needs, true) : grid;
+}
+
+function gridWith(space: Workspace, visit: Visit, { keys, metrics }: Needs, stretches: boolean): Grid | undefined {
   const found = new Map<unknown, Digits>();
   let meaning = "";
   let isCommon = true;
@@ -58,7 +65,7 @@ export function gridOf(space: Workspace, visit: Visit, { keys, metrics }: Needs)
   };
   const addColumn = (spec: KeySpec, name: string, column: Column): void => {
     const pieces = spec.kind === "pieces" ? piecesOf(space, spec, column) : undefined;
-    const own = spec.kind === "intervals" ? stretchesOf(spec, column) : pieces;
+    const own = stretches && spec.kind === "intervals" ? stretchesOf(spec, column) : pieces;
     const digits = own ?? { kind: "column", size: columnSize(column), name, column };
     const part = spec.kind === "terms" ? space.scope.maps[spec.map].parts[visit.index] : undefined;
     const isGlobal = part !== undefined && !part.deltas && !part.subset;

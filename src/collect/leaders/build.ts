@@ -122,27 +122,27 @@ export function buildLeaders(
     const longest = segments.reduce((most, { columns }) => Math.max(most, columns.get(name)?.maxValuesPerDoc ?? 0), 0);
     const [count, words, digits] = [keys.length, firsts[segments.length], 32 - Math.clz32(longest)];
     const sizes = { count, docCount: starts[count], floor, words, digits };
-    return arena.build(owner, leadersLayout(0, sizes).bytes + PADDING, (address) => {
-      const leaders = leadersLayout(address, sizes);
-      writeSizes(arena, address, sizes);
-      arena.write(leaders.keys, keys);
-      arena.write(leaders.starts, starts);
-      const byGlobalOrd = space.scratch.filled(valueCount * 4);
-      for (let place = 0; place < count; place++) arena.u32[(byGlobalOrd >>> 2) + keys[place]] = place + 1;
-      const target = {
-        next: space.scratch.copy(starts),
-        docs: leaders.docs,
-        lengths: arena.view(Uint32Array, leaders.lengths, digits * words * 2).fill(0),
-        stride: words * 2,
-      };
-      for (const [index, segment] of segments.entries()) {
-        const column = segment.columns.get(name);
-        if (!column || parts[index].size === 0) continue;
-        withScratch(arena, owner, (scratch) => {
-          const places = placesIn(scratch, segment, parts[index], byGlobalOrd, owner);
-          addSegment(scratch, target, segment, { column, live: scope.live[index], places, first: firsts[index] * 64 });
-        });
-      }
-    });
+    const address = arena.claim(owner, leadersLayout(0, sizes).bytes + PADDING);
+    const leaders = leadersLayout(address, sizes);
+    writeSizes(arena, address, sizes);
+    arena.write(leaders.keys, keys);
+    arena.write(leaders.starts, starts);
+    const byGlobalOrd = space.scratch.filled(valueCount * 4);
+    for (let place = 0; place < count; place++) arena.u32[(byGlobalOrd >>> 2) + keys[place]] = place + 1;
+    const target = {
+      next: space.scratch.copy(starts),
+      docs: leaders.docs,
+      lengths: arena.view(Uint32Array, leaders.lengths, digits * words * 2).fill(0),
+      stride: words * 2,
+    };
+    for (const [index, segment] of segments.entries()) {
+      const column = segment.columns.get(name);
+      if (!column || parts[index].size === 0) continue;
+      withScratch(arena, owner, (scratch) => {
+        const places = placesIn(scratch, segment, parts[index], byGlobalOrd, owner);
+        addSegment(scratch, target, segment, { column, live: scope.live[index], places, first: firsts[index] * 64 });
+      });
+    }
+    return address;
   });
 }

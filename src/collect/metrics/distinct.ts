@@ -48,7 +48,7 @@ export class DistinctCollector implements Collector<DistinctState> {
         space.kernels.markOrds(state.sets.address + bucket * words * 8, words, 0, ords, count),
       );
     }
-    return this.local?.open(visit) ?? this.openGlobal(visit);
+    return this.local?.open(visit, () => this.openGlobal(visit)) ?? this.openGlobal(visit);
   }
 
   private openGlobal(visit: Visit): Sink {

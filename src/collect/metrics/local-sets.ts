@@ -8,8 +8,8 @@ import type { TermKeys } from "../specs.js";
 
 /** It pays once each term has this many values, and the bitsets stay in the cache. */
 const [VALUES_PER_TERM, MAX_BYTES] = [2, 2 ** 21];
-/** Clearing and walking this many words costs about as much as translating one value. */
-const WORDS_PER_VALUE = 1;
+/** Clearing and walking a word costs about as much as translating one value, and turning to a bucket as this many. */
+const VALUES_PER_BUCKET = 256;
 
 /** Takes some global ordinals that a bucket has. */
 type Mark = (bucket: number, globalOrds: Address, count: number) => void;
@@ -38,18 +38,24 @@ export class LocalSets {
     space.flushes.push(() => this.flush());
   }
 
-  /** Undefined where translating each value costs less. */
-  open(visit: Visit): Sink | undefined {
+  /** `openGlobal` translates each value, for where that costs less. */
+  open(visit: Visit, openGlobal: () => Sink): Sink {
     const { space, keys, buckets, sets, ords, ids, walker } = this;
     const { kernels } = space;
     const column = columnOf(visit, keys.column);
     const part = space.scope.maps[keys.map].parts[visit.index];
-    if (!column || !part.deltas || part.subset || visit.summary) return undefined;
+    if (!column || !part.deltas || part.subset || visit.summary) return openGlobal();
     const values = (visit.rows * column.valueCount) / visit.segment.size(column.space);
     const words = wordsFor(part.size);
-    const maxBuckets = Math.min(MAX_BYTES / 8, values * WORDS_PER_VALUE) / words;
-    if (values < part.size * VALUES_PER_TERM || buckets.parents > maxBuckets) return undefined;
+    const maxBuckets = Math.min(MAX_BYTES / 8 / words, values / (words + VALUES_PER_BUCKET));
+    if (values < part.size * VALUES_PER_TERM) return openGlobal();
+    let global: Sink | undefined;
     return (batch) => {
+      // Below a hash the buckets grow in number as rows come.
+      if (buckets.parents > maxBuckets) {
+        global ??= openGlobal();
+        return global(batch);
+      }
       if (this.part !== part) this.flush();
       this.part = part;
       if (this.used < buckets.parents) {

@@ -16,7 +16,7 @@ import { VALUES_PER_POSTING } from "../../segment/postings.js";
 import { rangeIndexBytes } from "../../segment/range-index.js";
 import { type Segment, storedValues } from "../../segment/segment.js";
 import type { Execution } from "../execution.js";
-import { derivedInAll } from "./derived.js";
+import { derivedInAll, knownInAll } from "./derived.js";
 import { postingsOf } from "./postings.js";
 
 /** The main thread looks up this many terms, one in each segment, in about a millisecond. */
@@ -60,8 +60,9 @@ export class FilterShortcuts {
   private indexed(range: NumberRange): NumberRange {
     const { survey } = this.execution.source;
     const { deriveValues } = this.execution.runtime.tuning;
-    const { stats, rangeIndex } = survey.column(range.column);
-    if (rangeIndex) return { ...range, indexes: rangeIndex };
+    const { stats } = survey.column(range.column);
+    const known = knownInAll(this.execution, "rangeIndex", range.column);
+    if (known) return { ...range, indexes: known };
     const read = sumOf(survey.segments, (segment) => (readsValues(range, segment) ? segment.maxDoc : 0));
     if (read * 2 <= stats.docCount || read < deriveValues * 4) return range;
     const indexes = derivedInAll(this.execution, {
@@ -73,11 +74,18 @@ export class FilterShortcuts {
     return { ...range, indexes };
   }
 
-  /** A few numbers are each looked up in a range index. */
+  /** A few rare numbers are each looked up in a range index. */
   private eachIndexed(set: NumberSet): Filter {
     const { column, keys, doubles } = set;
     if (keys.length > MAX_INDEXED_KEYS) return set;
     const values = Array.from(keys, (key) => (doubles ? fromSortableKey(key) : key));
+    // In a field that has widened, the list rounds stored integers to doubles, and a range does not.
+    if (doubles && values.some((value) => Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER)) return set;
+    const { survey } = this.execution.source;
+    const { valueCount, docCount } = survey.column(column).stats;
+    const { deriveValues } = this.execution.runtime.tuning;
+    const isRare = (): boolean => survey.distinctNumbers(column) >= keys.length * VALUES_PER_POSTING;
+    if (deriveValues > 0 && (valueCount < deriveValues * 4 || valueCount > docCount || !isRare())) return set;
     const { indexes } = this.indexed({ kind: "numberRange", column, low: values[0], high: values[values.length - 1] });
     if (!indexes) return set;
     return anyOf(values.map((value) => ({ kind: "numberRange", column, low: value, high: value, indexes })));

@@ -13,7 +13,7 @@ import { ROOT_SPACE } from "../../segment/chunk.js";
 import { sizeOf } from "../doc-sets.js";
 import { addWork } from "../execution.js";
 import type { Progress } from "../round.js";
-import { derived, scopeOfMap } from "./derived.js";
+import { scopeOfMap } from "./derived.js";
 import { totalsOf } from "./totals.js";
 
 /** Under this share of hits, counting their own terms is as fast. */
@@ -34,6 +34,9 @@ const REACH = {
 /** Building them takes about as long as a hundred scans. */
 const FURTHER_PATIENCE = 8;
 
+/** With the scratch that choosing and placing them takes. */
+const BUILDING_BYTES_PER_TERM = { leaders: 12, furtherLeaders: 32 };
+
 type Placed = Leaders & { arena: Arena; address: Address };
 
 function leadersOf({ execution, scope }: Progress, keys: TermKeys, form: keyof typeof REACH): Placed | undefined {
@@ -48,17 +51,16 @@ function leadersOf({ execution, scope }: Progress, keys: TermKeys, form: keyof t
     arena: arena.id,
     totals: totals.address,
     reach,
-    owner: source.lease.id,
   };
-  const address = derived(runtime, {
+  const address = runtime.derived.want({
     form,
     column: keys.column,
     owner: source.lease,
     source,
-    bytes: valueCount * reach.share * 4 + docCount + Math.min(reach.terms, keys.size) * 8,
+    bytes: valueCount * reach.share * 4 + docCount + keys.size * BUILDING_BYTES_PER_TERM[form],
     patience: form === "furtherLeaders" ? FURTHER_PATIENCE : 1,
     sizeOf: (built) => openLeaders(arena, built).bytes,
-    build: (pool) => pool.runToEnd("buildLeaders", job),
+    build: (owner) => runtime.pool.runToEnd("buildLeaders", { ...job, owner }),
   });
   return address ? { ...openLeaders(arena, address), arena, address } : undefined;
 }

@@ -10,7 +10,7 @@ import { ROOT_SPACE } from "../../segment/chunk.js";
 import { sizeOf } from "../doc-sets.js";
 import type { Execution } from "../execution.js";
 import type { Progress } from "../round.js";
-import { derived, scopeOfMap } from "./derived.js";
+import { scopeOfMap } from "./derived.js";
 
 const [MAX_RANKED, MAX_READ] = [2048, 2 ** 21];
 
@@ -26,14 +26,13 @@ export function totalsOf(
   const { termCount, valueCount, docCount } = survey.column(column).stats;
   if (termCount + valueCount * (1 - survey.liveCount / docCount) < runtime.tuning.deriveValues) return undefined;
   const arena = survey.segments[0].arena.id;
-  const job = { scope: scopeOfMap(scope, index), arena, owner: lease.id };
-  const address = derived(runtime, {
+  const address = runtime.derived.want({
     form: "totals",
     column,
     owner: lease,
     source,
     bytes: totalsLayout(map.valueCount).bytes,
-    build: (pool) => pool.runToEnd("buildTotals", job),
+    build: (owner) => runtime.pool.runToEnd("buildTotals", { scope: scopeOfMap(scope, index), arena, owner }),
   });
   return address ? { arena, address } : undefined;
 }

@@ -1,6 +1,7 @@
 import { WHOLE } from "../collect/bucket-table.js";
-import { mergeShares, type ReduceJob, reduce, sharesByKey } from "../collect/reduce-task.js";
+import { reduce } from "../collect/reduce-task.js";
 import type { Result } from "../collect/results.js";
+import { mergeShares, type ReduceJob, sharesByKey } from "../collect/shares.js";
 import type { TermKeys } from "../collect/specs.js";
 import { sumOf } from "../memory/arrays.js";
 import type { StoredMap } from "../segment/global-ordinals.js";

@@ -14,6 +14,7 @@ export * from "./hash";
 export * from "./intern";
 export * from "./intervals";
 export * from "./joins";
+export * from "./leaders";
 export * from "./moments";
 export * from "./ordinals";
 export * from "./pages";

@@ -10,7 +10,7 @@ import { totalsLayout } from "../term-totals.js";
 import { firstWords, leadersLayout, writeSizes } from "./layout.js";
 
 /** How many leaders there are at most, and what share of the column's values they may have. */
-export interface Reach {
+interface Reach {
   terms: number;
   share: number;
 }

@@ -64,7 +64,7 @@ export function rankLeaders(job: RankJob, host: Host): Ranked {
       if (from >= count) break;
       const to = Math.min(count, from + Math.ceil(job.stretch / (startOf(from + 1) - startOf(from))));
       if (Atomics.compareExchange(cursor, 0, from, to) !== from) continue;
-      // Each task has its share of `limit` terms at the count that it has reached, so the last of the best has the least of those.
+      // Each task has its share of `limit` terms at the count it has reached, so no winner is under the least of those.
       shortlist.bar = Math.max(shortlist.bar, Math.min(...reached));
       const end = kernels.shortlistLeaders(shortlist.address, limit, keys, starts, docs, from, to, bits);
       reached[task] = Math.max(reached[task], shortlist.countAt(Math.ceil(limit / tasks)));

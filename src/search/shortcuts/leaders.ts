@@ -1,6 +1,5 @@
 import type { Aggregation } from "../../aggregations/definition.js";
 import { Shortlist } from "../../collect/frequent-terms.js";
-import type { Reach } from "../../collect/leaders/build.js";
 import { type Leaders, openLeaders } from "../../collect/leaders/layout.js";
 import { rankLeaders } from "../../collect/leaders/rank.js";
 import type { BucketRows } from "../../collect/results.js";
@@ -22,43 +21,35 @@ const MIN_HIT_SHARE = 1 / 16;
 const BITS_PER_VALUE = 32;
 /** Counting one of many terms in a scan, and turning to the next leader, cost as much as testing this many bits. */
 const [BITS_PER_SCANNED, BITS_PER_LEADER] = [2, 16];
-/** By chance, the last of the best gets about this many standard deviations more than its share of the hits, or at best this many. */
+/** By chance, the last of the best gets this many standard deviations more than its share of the hits. */
 const [USUAL_LUCK, BEST_LUCK] = [1.5, 3];
 
-/** The further leaders are for terms that are much alike in frequency. They are built only where the first run out. */
-const REACH = {
-  leaders: { terms: 2 ** 15, share: 1 / 4 },
-  furtherLeaders: { terms: 2 ** 21, share: 3 / 4 },
-} satisfies Record<string, Reach>;
-
-/** Building them takes about as long as a hundred scans. */
-const FURTHER_PATIENCE = 8;
-
-/** With the scratch that choosing and placing them takes. */
-const BUILDING_BYTES_PER_TERM = { leaders: 12, furtherLeaders: 32 };
+/**
+ * Further leaders are for terms that are much alike in frequency, and take as long to build as a hundred scans.
+ * `termBytes` includes the scratch of the build.
+ */
+const FORMS = {
+  leaders: { reach: { terms: 2 ** 15, share: 1 / 4 }, termBytes: 12, patience: 1 },
+  furtherLeaders: { reach: { terms: 2 ** 21, share: 3 / 4 }, termBytes: 32, patience: 8 },
+};
 
 type Placed = Leaders & { arena: Arena; address: Address };
 
-function leadersOf({ execution, scope }: Progress, keys: TermKeys, form: keyof typeof REACH): Placed | undefined {
+function leadersOf({ execution, scope }: Progress, keys: TermKeys, form: keyof typeof FORMS): Placed | undefined {
   const { runtime, source } = execution;
   const totals = totalsOf(execution, scope, keys);
   if (!totals) return undefined;
   const arena = arenaOf(runtime.heap.arenas, totals.arena);
   const { valueCount, docCount } = source.survey.column(keys.column).stats;
-  const reach = REACH[form];
-  const job = {
-    scope: scopeOfMap(scope, keys.map),
-    arena: arena.id,
-    totals: totals.address,
-    reach,
-  };
+  const { reach, termBytes, patience } = FORMS[form];
+  const job = { scope: scopeOfMap(scope, keys.map), arena: arena.id, totals: totals.address, reach };
   const address = runtime.derived.want({
     form,
     column: keys.column,
     owner: source.lease,
     source,
-    bytes: valueCount * reach.share * 4 + docCount + keys.size * BUILDING_BYTES_PER_TERM[form],
-    patience: form === "furtherLeaders" ? FURTHER_PATIENCE : 1,
+    bytes: valueCount * reach.share * 4 + docCount + keys.size * termBytes,
+    patience,
     sizeOf: (built) => openLeaders(arena, built).bytes,
     build: (owner) => runtime.pool.runToEnd("buildLeaders", { ...job, owner }),
   });
@@ -144,10 +135,11 @@ export async function topOfLeaders(
   const { limit, countsBuckets } = spec.selection;
   const share = sizeOf(hits) / source.survey.liveCount;
   const isBroad = share >= MIN_HIT_SHARE && share < 1;
-  const isWide = keys.size * 4 >= deriveValues && limit * 16 <= REACH.leaders.terms;
+  const isWide = keys.size * 4 >= deriveValues && limit * 16 <= FORMS.leaders.reach.terms;
   const first = isBroad && isWide && ranksByCount(spec) && !countsBuckets && leadersOf(progress, keys, "leaders");
   if (!first) return undefined;
   const target = { place, spec, hits };
+  // Tests force every form, with no estimate of what it saves.
   if (deriveValues === 0) {
     const rows = await rank(progress, target, first, Infinity);
     const further = rows ? undefined : leadersOf(progress, keys, "furtherLeaders");

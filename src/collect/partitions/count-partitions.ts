@@ -2,18 +2,21 @@ import { emptySlab } from "../../memory/scratch.js";
 import type { Workspace } from "../../scan/workspace.js";
 import { BucketCollector } from "../bucket-collector.js";
 import { collectorFor } from "../collectors.js";
-import type { Result } from "../results.js";
+import { type Result, rowCount } from "../results.js";
+import { mergeShares, type ReduceJob } from "../shares.js";
 import type { CollectorSpec } from "../specs.js";
 import type { PartitionPage } from "./partitioner.js";
 
 /** The keys of this many blocks are hashed at once. */
 const CHUNK_BLOCKS = 16;
+/** The results of partitions are merged once they have this many rows more than twice the last merge left. */
+const SPARE_ROWS = 2 ** 16;
 
 /**
  * Counts one partition's keys in a hash that stays in the cache, and prunes by walking it. No key is in two
  * partitions, so each result is exact for its keys.
  */
-export function countPartition(
+function countPartition(
   space: Workspace,
   spec: CollectorSpec,
   pages: readonly PartitionPage[],
@@ -54,4 +57,25 @@ export function countPartition(
   return collector instanceof BucketCollector
     ? collector.result(ids.address, parents, true)
     : collector.result(ids.address, parents);
+}
+
+/** Counts and prunes the keys that the lanes listed, for a share of the partitions. */
+export function countPartitions(space: Workspace, job: ReduceJob, pages: readonly PartitionPage[]): Result {
+  const { spec, parents, partitions = 1 } = job.top;
+  const rowsOf = (result: Result): number => (result.kind === "buckets" ? rowCount(result) : parents);
+  const results: Result[] = [];
+  let rows = 0;
+  for (let partition = job.share.part; partition < partitions; partition += job.share.parts) {
+    const own = space.part(1);
+    try {
+      results.push(countPartition(own, spec, pages, { parents, partition }));
+    } finally {
+      own.dispose();
+    }
+    rows += rowsOf(results[results.length - 1]);
+    if (rows <= rowsOf(results[0]) * 2 + SPARE_ROWS) continue;
+    results.push(mergeShares(job, space.arenas, results.splice(0), true));
+    rows = rowsOf(results[0]);
+  }
+  return mergeShares(job, space.arenas, results, true);
 }

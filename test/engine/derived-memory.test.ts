@@ -30,9 +30,11 @@ async function withRangeIndexes(threads, memoryLimit) {
 
 test.each([0, 2])("derived forms make room for a search, and come back, with %i threads", async (threads) => {
   const { index, hits, derivedBytes } = await withRangeIndexes(threads, "24mb");
-  const { limit_in_bytes, used_in_bytes } = (await index.stats()).memory;
-  // Each bucket is charged 128 bytes, so these fit only in the memory that the forms hold.
-  const buckets = Math.floor((limit_in_bytes - used_in_bytes + (await derivedBytes()) / 4) / 128);
+  const { memory, segments, fielddata } = await index.stats();
+  // Each bucket is charged 128 bytes, so these fit only in the memory that the forms hold. The memory in use is no
+  // guide to that, since it may still include a build's scratch.
+  const free = memory.limit_in_bytes - segments.memory_in_bytes - fielddata.memory_size_in_bytes;
+  const buckets = Math.floor((free + fielddata.memory_size_in_bytes / 4) / 128);
   const gaps = (count) => ({
     size: 0,
     query: { term: { n0: 0 } },

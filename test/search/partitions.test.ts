@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { Engine } from "../../src/index.js";
 
-// Just enough rows for the engine to choose partitions by itself. The property tests force them on every request.
+// Just enough rows for the engine to choose partitions by itself. Some of the property tests' layouts force them.
 const DOCS = 270_000;
 const idOf = (n) => (n % 10 === 0 ? n % 70 : (n * 7919) % 200_003) * 2 ** 31;
 const docs = Array.from({ length: DOCS }, (_, n) => ({ id: idOf(n), side: n % 3, few: (n % 50) * 2 ** 40 }));
@@ -50,6 +50,8 @@ describe.each([0, 2])("on %i threads", async (threads) => {
     await own.add(docs.slice(0, 900));
     const aggs = { id: { terms: { field: "id", size: 5000 } } };
     expect(strategies(await own.search({ size: 0, aggs, profile: true }))).toEqual(["hashed"]);
+    await own.add(docs.slice(900, 3000));
+    await expect(own.search({ size: 0, aggs })).rejects.toMatchObject({ type: "too_many_buckets_exception" });
     await small.close();
   });
 

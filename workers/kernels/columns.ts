@@ -1,11 +1,5 @@
 // Readers take the values at `positions`, or the `count` values from `first` on when there are no positions.
-import { FLOAT32, FLOAT64, get, set, sortable } from "./shared";
-
-function loadFour<T>(at: usize): v128 {
-  if (sizeof<T>() === 1) return i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(at)));
-  if (sizeof<T>() === 2) return v128.load16x4_u(at);
-  return v128.load(at);
-}
+import { FLOAT32, FLOAT64, get, loadFour, set, sortable } from "./shared";
 
 function ords<T>(values: usize, positions: usize, first: u32, count: u32, add: u32, out: usize): void {
   if (positions) {

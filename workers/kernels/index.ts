@@ -30,3 +30,4 @@ export * from "./sorting";
 export * from "./sums";
 export { writeTables } from "./tables";
 export * from "./top-counts";
+export * from "./twins";

@@ -1,4 +1,4 @@
-import { countAtMost, get, set, sortable } from "./shared";
+import { countAtMost, get, inStreams, set, sortable } from "./shared";
 
 /**
  * The bucket index of each value: firsts[p] + floor((value - origins[p]) / steps[p]), for the last piece p that starts
@@ -63,7 +63,9 @@ export function boundsReached(values: usize, count: u32, bounds: usize, length: 
       set<u32>(out, i, inline.always(countAtMost<f64>(bounds, length, get<f64>(values, i))));
     return;
   }
-  for (let i: u32 = 0; i < count; i += 8) {
+  const groups = (count + 7) >> 3;
+  for (let turn: u32 = 0; turn < groups; turn++) {
+    const i = inline.always(inStreams(turn, groups)) << 3;
     const a = v128.load(values + i * 8);
     const b = v128.load(values + i * 8, 16);
     const c = v128.load(values + i * 8, 32);

@@ -18,6 +18,13 @@ export function getUnsigned(array: usize, width: u32, index: u32): u32 {
   return load<u32>(array + index * width) & (u32.MAX_VALUE >> (32 - width * 8));
 }
 
+/** Four unsigned values of 1, 2 or 4 bytes, in 32-bit lanes. */
+export function loadFour<T>(at: usize): v128 {
+  if (sizeof<T>() === 1) return i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(at)));
+  if (sizeof<T>() === 2) return v128.load16x4_u(at);
+  return v128.load(at);
+}
+
 export function bitAt(bits: usize, index: u32): u32 {
   return (get<u32>(bits, index >> 5) >> (index & 31)) & 1;
 }

@@ -1,5 +1,6 @@
 // Sums in 64-bit integers, with each bucket's count in the upper bits. See src/collect/metrics/fixed-point.ts.
 import { addCompensated, COUNT, increase, offsetOf, SUM, SUM_ERROR } from "./cells";
+import { coarseRounder, fineRounder } from "./rounders";
 import { get, set, streamRows } from "./shared";
 
 function addStored<I, V>(sums: usize, ids: usize, values: usize, row: u32, one: u64): void {
@@ -47,54 +48,40 @@ export function addIntegers(
   else addStoredBy<u32>(sums, ids, values, width, count, u64(1) << countBit);
 }
 
-/** Adding this to a double rounds it to a multiple of `unit`, and leaves the number of units in its low bits. */
-function rounder(unit: f64): f64 {
-  return unit * 6755399441055744;
-}
-
 function addPair<I>(sums: usize, ids: usize, row: u32, pair: v128): void {
   const at = sums + u32(load<I>(ids + row * sizeof<I>())) * 16;
   v128.store(at, i64x2.add(v128.load(at), pair));
 }
 
-function addTwo<I>(sums: usize, ids: usize, row: u32, two: v128, coarse: v128, fine: v128, offset: v128): void {
+function addTwo<I>(sums: usize, ids: usize, row: u32, two: v128, coarse: v128, both: v128): void {
   const high = f64x2.add(two, coarse);
-  const low = i64x2.add(f64x2.add(f64x2.sub(two, f64x2.sub(high, coarse)), fine), offset);
+  const low = f64x2.add(two, f64x2.sub(both, high));
   inline.always(addPair<I>(sums, ids, row, v128.shuffle<u64>(high, low, 0, 2)));
   inline.always(addPair<I>(sums, ids, row + 1, v128.shuffle<u64>(high, low, 1, 3)));
 }
 
-function addEight<I>(sums: usize, ids: usize, values: usize, coarse: v128, fine: v128, offset: v128): void {
-  inline.always(addTwo<I>(sums, ids, 0, v128.load(values), coarse, fine, offset));
-  inline.always(addTwo<I>(sums, ids, 2, v128.load(values, 16), coarse, fine, offset));
-  inline.always(addTwo<I>(sums, ids, 4, v128.load(values, 32), coarse, fine, offset));
-  inline.always(addTwo<I>(sums, ids, 6, v128.load(values, 48), coarse, fine, offset));
+function addEight<I>(sums: usize, ids: usize, values: usize, coarse: v128, both: v128): void {
+  inline.always(addTwo<I>(sums, ids, 0, v128.load(values), coarse, both));
+  inline.always(addTwo<I>(sums, ids, 2, v128.load(values, 16), coarse, both));
+  inline.always(addTwo<I>(sums, ids, 4, v128.load(values, 32), coarse, both));
+  inline.always(addTwo<I>(sums, ids, 6, v128.load(values, 48), coarse, both));
 }
 
-function addAllDoubles<I>(
-  sums: usize,
-  ids: usize,
-  values: usize,
-  count: u32,
-  coarse: v128,
-  fine: v128,
-  offset: v128,
-): void {
+function addAllDoubles<I>(sums: usize, ids: usize, values: usize, count: u32, coarse: v128, both: v128): void {
   const part = streamRows(count, 8);
   const idStep = part * sizeof<I>();
   const step = part * 8;
   for (let id = ids, at = values, end = values + step; at < end; at += 64) {
-    inline.always(addEight<I>(sums, id, at, coarse, fine, offset));
-    inline.always(addEight<I>(sums, id + idStep, at + step, coarse, fine, offset));
-    inline.always(addEight<I>(sums, id + idStep * 2, at + step * 2, coarse, fine, offset));
-    inline.always(addEight<I>(sums, id + idStep * 3, at + step * 3, coarse, fine, offset));
+    inline.always(addEight<I>(sums, id, at, coarse, both));
+    inline.always(addEight<I>(sums, id + idStep, at + step, coarse, both));
+    inline.always(addEight<I>(sums, id + idStep * 2, at + step * 2, coarse, both));
+    inline.always(addEight<I>(sums, id + idStep * 3, at + step * 3, coarse, both));
     id += 8 * sizeof<I>();
   }
   for (let row = part * 4; row < count; row++) {
     const two = v128.load64_splat(values + row * 8);
     const high = f64x2.add(two, coarse);
-    const low = i64x2.add(f64x2.add(f64x2.sub(two, f64x2.sub(high, coarse)), fine), offset);
-    addPair<I>(sums, ids, row, v128.shuffle<u64>(high, low, 0, 2));
+    addPair<I>(sums, ids, row, v128.shuffle<u64>(high, f64x2.add(two, f64x2.sub(both, high)), 0, 2));
   }
 }
 
@@ -109,12 +96,10 @@ export function addFixed(
   lowBits: u32,
   countBit: u32,
 ): void {
-  const coarse = f64x2.splat(rounder(unit * f64(u64(1) << lowBits)));
-  const fine = f64x2.splat(rounder(unit));
-  // The rest is made positive, so that it borrows nothing from the count.
-  const offset = i64x2.splat((i64(1) << countBit) + (i64(1) << lowBits) / 2 - reinterpret<i64>(rounder(unit)));
-  if (idWidth === 2) addAllDoubles<u16>(sums, ids, values, count, coarse, fine, offset);
-  else addAllDoubles<u32>(sums, ids, values, count, coarse, fine, offset);
+  const coarse = f64x2.splat(coarseRounder(unit, lowBits));
+  const both = f64x2.add(coarse, f64x2.splat(fineRounder(unit, countBit)));
+  if (idWidth === 2) addAllDoubles<u16>(sums, ids, values, count, coarse, both);
+  else addAllDoubles<u32>(sums, ids, values, count, coarse, both);
 }
 
 function addCount(cell: usize, parts: u32, counts: usize, id: u32, amount: i64): void {
@@ -128,26 +113,44 @@ function addUnits(cell: usize, units: i64, unit: f64): void {
   inline.always(addCompensated(cell, f64(units & 0xffffffff) * unit));
 }
 
-/** Whether so few of a sample of words are used that a branch past the others is predictable. */
+/** Whether so few of a sample of words are used that it pays to look for them. */
 function isSparse(sums: usize, count: u32): bool {
   let used: u32 = 0;
   for (let i: u32 = 0; i < 64; i++) used += u32(get<u64>(sums, u32((u64(i * 0x9e3779b1) * u64(count)) >> 32)) !== 0);
   return used < 12;
 }
 
+function drainOne(sums: usize, id: u32, countBit: u32, base: i64, cells: usize, parts: u32, counts: usize): void {
+  const word = get<u64>(sums, id);
+  const cell = cells + id * popcnt(parts) * 8;
+  const amount = i64(word >> countBit);
+  const sum = i64(word) - (amount << countBit) + amount * base;
+  set<u64>(sums, id, 0);
+  if (parts & SUM_ERROR) inline.always(addUnits(cell, sum, 1));
+  else increase(cell, f64(sum));
+  inline.always(addCount(cell, parts, counts, id, amount));
+}
+
+function upperHalves(at: usize): v128 {
+  return v128.shuffle<u32>(v128.load(at), v128.load(at, 16), 1, 3, 5, 7);
+}
+
+/** A bit for each of sixteen words that has a count. Narrowing keeps what is not 0. */
+function sixteenUsed(at: usize): u32 {
+  const front = i16x8.narrow_i32x4_s(upperHalves(at), upperHalves(at + 32));
+  const back = i16x8.narrow_i32x4_s(upperHalves(at + 64), upperHalves(at + 96));
+  return i8x16.bitmask(i8x16.eq(i8x16.narrow_i16x8_s(front, back), i8x16.splat(0))) ^ 0xffff;
+}
+
 function drainEach(sums: usize, count: u32, countBit: u32, base: i64, cells: usize, parts: u32, counts: usize): void {
-  const stride = popcnt(parts) * 8;
-  const skipsEmpty = isSparse(sums, count);
-  for (let id: u32 = 0; id < count; id++) {
-    const word = get<u64>(sums, id);
-    if (skipsEmpty && word === 0) continue;
-    const amount = i64(word >> countBit);
-    const sum = i64(word) - (amount << countBit) + amount * base;
-    set<u64>(sums, id, 0);
-    if (parts & SUM_ERROR) inline.always(addUnits(cells + id * stride, sum, 1));
-    else increase(cells + id * stride, f64(sum));
-    inline.always(addCount(cells + id * stride, parts, counts, id, amount));
+  const sparse = isSparse(sums, count) ? count & ~31 : 0;
+  for (let first: u32 = 0; first < sparse; first += 32) {
+    const at = sums + first * 8;
+    let used = inline.always(sixteenUsed(at)) | (inline.always(sixteenUsed(at + 128)) << 16);
+    for (; used !== 0; used &= used - 1)
+      inline.always(drainOne(sums, first + ctz(used), countBit, base, cells, parts, counts));
   }
+  for (let id = sparse; id < count; id++) inline.always(drainOne(sums, id, countBit, base, cells, parts, counts));
 }
 
 /** Moves what `addIntegers` gathered to cells of moments, and its counts also to `counts`, if there are any. */
@@ -164,6 +167,13 @@ export function drainIntegers(
   else inline.always(drainEach(sums, count, countBit, base, cells, parts, counts));
 }
 
+/** What an odd number has to be multiplied by to give 1, modulo 2^48. Each of Newton's steps doubles the right bits. */
+function inverseOf(odd: u64): u64 {
+  let inverse = odd;
+  for (let step = 0; step < 4; step++) inverse *= 2 - odd * inverse;
+  return inverse;
+}
+
 /** As `drainIntegers`, for `addFixed`. */
 export function drainFixed(
   sums: usize,
@@ -177,16 +187,18 @@ export function drainFixed(
 ): void {
   const stride = popcnt(parts) * 8;
   const highUnit = unit * f64(u64(1) << lowBits);
+  const coarse = reinterpret<i64>(coarseRounder(unit, lowBits));
+  const fine = reinterpret<i64>(fineRounder(unit, countBit));
+  const inverse = inverseOf(fine >>> countBit);
   for (let id: u32 = 0; id < count; id++) {
-    const low = load<u64>(sums + id * 16, 8);
+    const low = load<i64>(sums + id * 16, 8);
     if (low === 0) continue;
     const cell = cells + id * stride;
-    const amount = i64(low >> countBit);
-    const high = load<i64>(sums + id * 16) - amount * reinterpret<i64>(rounder(highUnit));
-    inline.always(addUnits(cell, high, highUnit));
-    inline.always(
-      addCompensated(cell, f64(i64(low) - (amount << countBit) - amount * ((i64(1) << lowBits) / 2)) * unit),
-    );
+    // The rests may be negative, so the multiple of the rounder is the nearest one.
+    const rounders = (low + (i64(1) << (countBit - 1))) & (i64(-1) << countBit);
+    const amount = (rounders * i64(inverse)) >>> countBit;
+    inline.always(addUnits(cell, load<i64>(sums + id * 16) - amount * coarse, highUnit));
+    inline.always(addCompensated(cell, f64(low - rounders) * unit));
     inline.always(addCount(cell, parts, counts, id, amount));
     v128.store(sums + id * 16, i64x2.splat(0));
   }

@@ -2,18 +2,21 @@ import type { Address } from "../../memory/kernels.js";
 import { NumberReader } from "../../scan/number-reader.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
-import { FixedPointSums, fixedDoubles, fixedIntegers } from "../metrics/fixed-point.js";
+import { type FixedPoint, FixedPointSums, fixedDoubles, fixedIntegers } from "../metrics/fixed-point.js";
 import { Cells } from "../metrics/moments.js";
 import { COUNT, EXTREMES, partsFor, SQUARES, SUM } from "../metrics/statistics.js";
+import { suitsTwins, TwinSums } from "../metrics/twin-sums.js";
 import type { MomentsSpec } from "../specs.js";
 
 /** Takes the cell of each of `count` documents, from `first` on. */
 export type Accumulate = (ids: Address, first: number, count: number) => void;
 
 interface Shape {
-  idWidth: 2 | 4;
+  idWidth: number;
   /** Consecutive documents take turns among this many copies of a cell. */
   copies: number;
+  /** The cells of one copy. */
+  size: number;
   /** No cell can have more of the segment's documents than this. */
   fullest(): number;
   /** The cells' document counts, if they are still to be filled in. */
@@ -30,6 +33,7 @@ export class CubeMetric {
   private readonly spec: MomentsSpec;
   private readonly sums: FixedPointSums;
   private readonly reader: NumberReader;
+  private twins: TwinSums | undefined;
   private wideIds: Address = 0;
 
   constructor(space: Workspace, spec: MomentsSpec, cells: number) {
@@ -41,8 +45,13 @@ export class CubeMetric {
     this.reader = new NumberReader(space, spec.field);
   }
 
+  /** Whether it adds a segment's values two at a time, and does nothing else. Then it can take ids of one byte. */
+  addsOnlyTwins(visit: Visit, shape: Pick<Shape, "copies" | "size">): boolean {
+    return !(this.cells.parts & EXTREMES) && suitsTwins(this.formOf(visit), shape);
+  }
+
   /** `isCounting` says that it fills in the counts. */
-  open(visit: Visit, { idWidth, copies, fullest, counts }: Shape): { add: Accumulate; isCounting: boolean } {
+  open(visit: Visit, { idWidth, copies, size, fullest, counts }: Shape): { add: Accumulate; isCounting: boolean } {
     const { space, cells } = this;
     const { kernels } = space;
     const { parts } = cells;
@@ -52,14 +61,16 @@ export class CubeMetric {
       kernels.addExtremes(cells.state.cells.address, parts, ids, idWidth, doubles(0, first, count), count);
     if (!(parts & ~EXTREMES)) return { add: addExtremes, isCounting: false };
 
-    const form = parts & SUM && !(parts & SQUARES) ? (fixedIntegers(column) ?? fixedDoubles(column)) : undefined;
+    const form = this.formOf(visit);
     const most = 2 ** (form?.countBits ?? 0);
     const isLongEnough = (rows: number): boolean => rows >= cells.state.count * ROWS_PER_FLUSHED_CELL;
     // Blocks start anywhere, so a copy may get one document more from each of them.
     const safe = most * Math.max(1, copies / 2);
     const window = !form || isLongEnough(safe / 16) || fullest() > most ? safe : Infinity;
-    if (form && isLongEnough(window)) {
-      const addSums = this.sums.open({ form, window, idWidth, counts });
+    const hasTwins = suitsTwins(form, { copies, size });
+    if (form && (hasTwins || isLongEnough(window))) {
+      if (hasTwins) this.twins ??= new TwinSums(space, size);
+      const addSums = this.sums.open({ form, window, idWidth, counts, twins: hasTwins ? this.twins : undefined });
       const add: Accumulate = (ids, first, count) => {
         addSums(ids, form.words === 1 ? column.values + first * column.width : doubles(0, first, count), count);
         if (parts & EXTREMES) addExtremes(ids, first, count);
@@ -76,5 +87,11 @@ export class CubeMetric {
 
   flush(): void {
     this.sums.flush();
+  }
+
+  private formOf(visit: Visit): FixedPoint | undefined {
+    const { parts } = this.cells;
+    const column = columnOf(visit, this.spec.field.column) as Column;
+    return parts & SUM && !(parts & SQUARES) ? (fixedIntegers(column) ?? fixedDoubles(column)) : undefined;
   }
 }

@@ -65,14 +65,16 @@ export class Cube {
   open(source: Source): CountRange {
     const { space, copies } = this;
     const { kernels, blockDocs, work } = space;
-    const { idWidth } = this.packer;
     const { visit, grid } = source;
     const fullest = (): number => Math.min(...grid.dimensions.map((each) => fullestCell(visit, each)));
-    const cellsOf = this.packer.open(visit, grid);
+    const { metrics } = this;
+    const takesBytes =
+      metrics.length > 0 && metrics.every((metric) => metric.addsOnlyTwins(visit, { copies, size: grid.size }));
+    const { idWidth, cellsOf } = this.packer.open(visit, grid, takesBytes);
     let { counts } = this;
     this.source = source;
-    const accumulators = this.metrics.map((metric): Accumulate => {
-      const { add, isCounting } = metric.open(visit, { idWidth, copies, fullest, counts });
+    const accumulators = metrics.map((metric): Accumulate => {
+      const { add, isCounting } = metric.open(visit, { idWidth, copies, size: grid.size, fullest, counts });
       if (isCounting) counts = 0;
       return add;
     });

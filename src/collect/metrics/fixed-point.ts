@@ -4,6 +4,7 @@ import type { Workspace } from "../../scan/workspace.js";
 import { FLOAT32 } from "../../segment/layout.js";
 import type { Column } from "../../segment/segment.js";
 import type { Cells } from "./moments.js";
+import type { TwinSums } from "./twin-sums.js";
 
 /** How a column's values fit in 64-bit words, with room for the sum and the count of 2^`countBits` of them. */
 export type FixedPoint = { countBits: number } & (
@@ -42,9 +43,11 @@ export interface SumOptions {
   form: FixedPoint;
   /** How many rows may come between two flushes, so that no bucket gets more than the form has room for. */
   window: number;
-  idWidth: 2 | 4;
+  /** Only twins take ids of one byte. */
+  idWidth: number;
   /** Document counts to add the number of values to. */
   counts?: Address;
+  twins?: TwinSums;
 }
 
 /**
@@ -66,7 +69,8 @@ export class FixedPointSums {
   open(options: SumOptions): (ids: Address, values: Address, count: number) => void {
     const { cells, sums } = this;
     const { kernels, scratch } = this.space;
-    const { form, window, idWidth } = options;
+    const { form, window, idWidth, twins } = options;
+    const width = form.words === 1 ? form.width : 8;
     const countBit = 63 - form.countBits;
     this.flush();
     this.options = options;
@@ -75,9 +79,10 @@ export class FixedPointSums {
       for (let done = 0; done < total; done += window) {
         const count = Math.min(window, total - done);
         const ids = firstId + done * idWidth;
-        const values = firstValue + done * (form.words === 1 ? form.width : 8);
+        const values = firstValue + done * width;
         if (this.pending + count > window) this.flush();
-        if (form.words === 1) kernels.addIntegers(sums.address, ids, idWidth, values, form.width, count, countBit);
+        if (twins) twins.add(form, ids, idWidth, values, count);
+        else if (form.words === 1) kernels.addIntegers(sums.address, ids, idWidth, values, width, count, countBit);
         else kernels.addFixed(sums.address, ids, idWidth, values, count, form.unit, form.lowBits, countBit);
         this.pending += count;
       }
@@ -88,7 +93,8 @@ export class FixedPointSums {
     if (this.pending === 0) return;
     const { sums, cells } = this;
     const { kernels } = this.space;
-    const { form, counts = 0 } = this.options as SumOptions;
+    const { form, counts = 0, twins } = this.options as SumOptions;
+    twins?.fold(form, sums.address);
     const count = Math.min(cells.state.count, Math.floor(sums.bytes / 8 / form.words));
     const [countBit, into] = [63 - form.countBits, cells.state.cells.address];
     if (form.words === 1) kernels.drainIntegers(sums.address, count, countBit, form.base, into, cells.parts, counts);

@@ -122,6 +122,8 @@ export function withIndex(
   );
   if (folder !== undefined && forFiles)
     throw new Failure(EXIT.usage, `${flagOf(forFiles[0])} is for reading files; give it to "termwise index" instead`);
+  if (folder === undefined && options.index !== undefined)
+    process.stderr.write("termwise: warning: --index picks an index in a data folder, and does nothing for files\n");
   return withEngine(files, { ...options, data: folder }, async (engine, signal) => {
     const index = await (folder === undefined
       ? engine.createIndex(DEFAULT_INDEX, { mappings: mappingsOf(options) })

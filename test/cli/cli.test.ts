@@ -118,6 +118,21 @@ test("index loads once, and the other commands open its folder", () => {
   expect(run(["terms", "stored", "item", "--csv"]).stdout).toBe("item,doc_count\ntea,8\njam,2\n");
 });
 
+test("an append that fails leaves the mappings as they were", () => {
+  run(["index", sales, "--data", "kept"]);
+  const append = ["index", "--data", "kept", "--append", "--mappings", '{"properties":{"size":{"type":"integer"}}}'];
+  const before = run(["fields", "kept", "--csv"]).stdout;
+  expect(run([...append, file("words.csv", "size\nlarge\n")]).status).toBe(65);
+  expect(run(["fields", "kept", "--csv"]).stdout).toBe(before);
+  expect(run([...append, file("sizes.csv", "size\n3\n")]).status).toBe(0);
+  expect(run(["fields", "kept", "--csv"]).stdout).toContain("size,integer,1,1");
+});
+
+test("--index with files is warned of", () => {
+  const { status, stderr } = run(["fields", sales, "--index", "sales"]);
+  expect([status, stderr]).toEqual([0, expect.stringContaining("--index picks an index in a data folder")]);
+});
+
 test("a folder of other files is refused, and left as it was", () => {
   const before = readdirSync(folder);
   expect(run(["fields", "."]).status).toBe(66);

@@ -1,5 +1,7 @@
 import type { Command } from "commander";
+import type { Index } from "../../engine/index-handle.js";
 import { quote } from "../../errors.js";
+import type { Mappings } from "../../types/index.js";
 import { EXIT, Failure } from "../exit.js";
 import { addSourceOptions } from "../options.js";
 import { DEFAULT_INDEX, loadFiles, mappingsOf, type SourceOptions, withEngine } from "../source.js";
@@ -9,6 +11,19 @@ const EXAMPLES = `
 Example:
   termwise index 2024.csv 2025.csv --data sales
   termwise terms sales city`;
+
+/** Closing an index commits it, so the mappings are taken back if the load adds no row. */
+async function withMappings(index: Index, added: Mappings | undefined, load: () => Promise<number>): Promise<number> {
+  const { mappings, publisher } = index.core;
+  const before = mappings.toData();
+  if (added) await index.putMapping(added);
+  try {
+    return await load();
+  } catch (error) {
+    if (!publisher.hasUnseenWrites) mappings.restore(before);
+    throw error;
+  }
+}
 
 export function addIndex(program: Command): void {
   const command = program
@@ -31,8 +46,9 @@ export function addIndex(program: Command): void {
       }
       const index = await (exists ? engine.openIndex(name) : engine.createIndex(name, { mappings }));
       try {
-        if (exists && mappings) await index.putMapping(mappings);
-        const rows = await loadFiles(index, files, options, signal);
+        const rows = await withMappings(index, exists ? mappings : undefined, () =>
+          loadFiles(index, files, options, signal),
+        );
         await index.commit();
         process.stdout.write(`Indexed ${wholeNumber(rows)} rows into ${quote(data)}.\n`);
       } catch (error) {

@@ -3,7 +3,7 @@ import type { Scalar } from "../schema.js";
 import { MAX_MILLIS } from "../values/calendar.js";
 import { dateFormat } from "../values/date-format.js";
 import { parseDateMath } from "../values/date-math.js";
-import { numberFormat } from "../values/number-format.js";
+import { numberFormat, unformatted } from "../values/number-format.js";
 import { timeZone, UTC } from "../values/time-zone.js";
 import { isDate, type NumberField } from "./field.js";
 import { dateFormatOf, epochMillis, NANOS_PER_MILLI, readsAsMillis } from "./field-types.js";
@@ -52,18 +52,22 @@ function dates(field: NumberField, { format: pattern, time_zone, now, numbersAre
   };
 }
 
+function numbers(pattern: string | undefined): ValueFormat {
+  if (pattern === undefined) return { bracket: bracketOf, number: finiteNumber };
+  const plain = (value: Scalar): Scalar => (typeof value === "string" ? (unformatted(value, pattern) ?? value) : value);
+  return {
+    bracket: (value) => bracketOf(plain(value)),
+    number: (value) => finiteNumber(plain(value)),
+    print: numberFormat(pattern),
+  };
+}
+
 export function valueFormat(field: NumberField, options: FormatOptions): ValueFormat {
   if (isDate(field)) return dates(field, options);
   const { type } = field.definition;
   if (options.time_zone !== undefined)
     throw illegalArgument(`time_zone needs a date field, and ${quote(field.name)} is a ${type}`);
-  if (type !== "boolean") {
-    return {
-      bracket: bracketOf,
-      number: finiteNumber,
-      print: options.format === undefined ? undefined : numberFormat(options.format),
-    };
-  }
+  if (type !== "boolean") return numbers(options.format);
   if (options.format !== undefined) throw illegalArgument(`the boolean field ${quote(field.name)} takes no format`);
   const number = (value: Scalar): number => Number((field as NumberField).encode(value));
   return { bracket: (value) => bracketOf(number(value)), number, print: (value) => String(Number(value) !== 0) };

@@ -9,6 +9,8 @@ interface Decimal {
   point: number;
 }
 
+const PRINTED = /^(\d[\d,]*(?:\.\d*)?|\.\d+)(?:E(-?\d{1,4}))?$/;
+
 const ZERO: Decimal = { digits: "", point: 0 };
 
 function decimalOf(size: number | bigint): Decimal {
@@ -94,6 +96,17 @@ const formatters = boundedCache<Formatter>(256);
 /** Formats as Java's DecimalFormat does in the root locale, with a pattern such as "#,##0.00". */
 export function numberFormat(pattern: string): Formatter {
   return formatters(pattern, () => createFormatter(parseNumberPattern(pattern)));
+}
+
+/** A number that a pattern has printed, in plain decimal or scientific notation. Undefined for any other text. */
+export function unformatted(text: string, pattern: string): string | undefined {
+  const { positive, negative, multiplier } = parseNumberPattern(pattern);
+  for (const [sign, { prefix, suffix }] of [["", positive] as const, ["-", negative] as const]) {
+    const isFramed = text.startsWith(prefix) && text.endsWith(suffix);
+    const match = isFramed && PRINTED.exec(text.slice(prefix.length, text.length - suffix.length));
+    if (match) return `${sign}${match[1].replaceAll(",", "")}e${Number(match[2] ?? 0) - Math.log10(multiplier)}`;
+  }
+  return undefined;
 }
 
 /** A double as Java prints it: `1.0`, `1.0E10`, `-0.0`. */

@@ -140,19 +140,20 @@ export class SegmentLoader {
     const lease = heap.lease();
     this.leases.add(lease);
     const arena = heap.place(lease, piece.bytes);
-    const reading = pool
-      .runToEnd("readPiece", {
-        file: file.file,
-        format: file.format,
-        layout: file.outline.layout,
-        habits: file.habits,
-        known: new Map([...file.evidence].map(([path, { signs }]) => [path, signs])),
-        settled: settled?.get(file),
-        into: { arena: arena.id, owner: lease.id },
-        piece,
-        options,
-        mappings,
-      })
+    const job = {
+      file: file.file,
+      format: file.format,
+      layout: file.outline.layout,
+      habits: file.habits,
+      known: new Map([...file.evidence].map(([path, { signs }]) => [path, signs])),
+      settled: settled?.get(file),
+      into: { arena: arena.id, owner: lease.id },
+      piece,
+      options,
+      mappings,
+    };
+    const reading = core
+      .patiently(() => pool.runToEnd("readPiece", job))
       .then((result) => {
         heap.account(lease, arena, result.chunk?.bytes ?? 1);
         return { file, piece, result, lease };

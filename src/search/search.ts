@@ -18,6 +18,8 @@ export async function search(
   request: Request,
   { started, index }: { started: number; index: SearchedIndex },
 ): Promise<Record<string, unknown>> {
+  // One that needs no worker would otherwise never let the event loop turn, however many are awaited in a row.
+  if (execution.shouldPause) await execution.pause();
   const { profile, source } = execution;
   const now = Date.now();
   const services = new SearchHits(execution, index, request.exact);

@@ -1,5 +1,7 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { newEngine, refusal, times } from "./helpers.js";
+import { newEngine, newFolder, refusal, times } from "./helpers.js";
 
 const FIELDS = times(12, (i) => `n${i}`);
 const DOCS = 60_000;
@@ -64,4 +66,17 @@ test.each([0, 2])("derived forms make room for documents, with %i threads", asyn
   expect((await refusal(fill())).message).toContain("may fill only");
   expect(await derivedBytes()).toBe(0);
   expect(await hits()).toBe(hitsAmong(docs(0, DOCS)));
+});
+
+test("derived forms make room for the pieces of a file", async () => {
+  const { engine, index, derivedBytes } = await withRangeIndexes(0, "24mb");
+  const path = join(newFolder(), "rows.csv");
+  writeFileSync(path, `n\n${times(20_000, (i) => i).join("\n")}\n`);
+  const other = await engine.createIndex("b");
+  // All that is free is taken, so the first piece finds no memory.
+  const { heap } = index.core.runtime;
+  const rest = heap.lease();
+  rest.charge(heap.budget.limitBytes - heap.budget.usedBytes);
+  expect((await other.load(path)).rows).toBe(20_000);
+  expect(await derivedBytes()).toBe(0);
 });

@@ -285,3 +285,13 @@ describe("concurrent searches", () => {
     expect(await counts(index)).toEqual({ a: 1 });
   });
 });
+
+test("searches that need no worker, awaited in a row, let the event loop turn", async () => {
+  const index = await newEngine().createIndex("a");
+  await index.add([{ k: "x" }]);
+  await index.refresh();
+  let hasTurned = false;
+  setImmediate(() => (hasTurned = true));
+  for (let i = 0; i < 20_000 && !hasTurned; i++) await index.search({ size: 0 });
+  expect(hasTurned).toBe(true);
+});

@@ -1,3 +1,4 @@
+import { nextDouble } from "../mapping/numbers.js";
 import { type Address, wordsFor } from "../memory/kernels.js";
 import type { Workspace } from "../scan/workspace.js";
 import { ZONE_VALUES } from "../segment/layout.js";
@@ -9,17 +10,23 @@ import type { NumberRange } from "./filter.js";
 /** Both ends count, and are as the column stores its values. */
 type Bounds = [low: number, high: number] | [low: bigint, high: bigint];
 
+/** The outermost integer that, as a double, is still within a bound: a lower one for a direction of -1. */
+function outermost(bound: number | bigint, direction: 1 | -1): number | bigint {
+  if (typeof bound === "bigint" || Math.abs(bound) > 2 ** 64) return bound;
+  if (Math.abs(bound) < 2 ** 53) return BigInt(direction < 0 ? Math.ceil(bound) : Math.floor(bound));
+  const halfway = BigInt(bound) + BigInt(Math.trunc((nextDouble(bound, direction) - bound) / 2));
+  return Number(halfway) === bound ? halfway : halfway - BigInt(direction);
+}
+
 /** A range's bounds in a column, unless it takes all of the values or none. */
 export function storedBounds(range: NumberRange, { storage, base, min, max }: Column): Bounds | boolean {
-  if (range.low > range.high || range.low > max || range.high < min) return false;
-  if (range.low <= min && range.high >= max) return true;
-  if (storage !== "integer") return [Number(range.low), Number(range.high)];
-  // The bounds are doubles where an integer field has since widened.
-  const whole = (bound: number | bigint, round: (value: number) => number): bigint =>
-    BigInt(typeof bound === "number" ? round(bound) : bound) - base;
-  const low = whole(range.low < min ? min : range.low, Math.ceil);
-  const high = whole(range.high > max ? max : range.high, Math.floor);
-  return low <= high && [low, high];
+  // The bounds are doubles where an integer field has since widened, and its values then count as rounded.
+  const [low, high] =
+    storage === "integer" ? [outermost(range.low, -1), outermost(range.high, 1)] : [range.low, range.high];
+  if (low > high || low > max || high < min) return false;
+  if (low <= min && high >= max) return true;
+  if (storage !== "integer") return [Number(low), Number(high)];
+  return [BigInt(low < min ? min : low) - base, BigInt(high > max ? max : high) - base];
 }
 
 /** Whether a zone's least and greatest value show that all of its values are within bounds, or none. */
@@ -81,7 +88,7 @@ export function numberRangeMatcher(space: Workspace, range: NumberRange): Matche
       for (let first = from - (from % INDEX_BLOCK); first < to; first += INDEX_BLOCK) {
         if (first !== known) {
           const count = Math.min(INDEX_BLOCK, total - first);
-          const block = index + blockOffset(first);
+          const block = index + blockOffset(kernels, first);
           isFound = kernels.indexedBits(block, count, low, high, values + first * width, encoding, ends, blockBits);
           known = first;
         }

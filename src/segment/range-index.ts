@@ -1,5 +1,5 @@
 import type { Arenas } from "../memory/arena.js";
-import type { Address } from "../memory/kernels.js";
+import type { Address, Kernels } from "../memory/kernels.js";
 import { PADDING, withScratch } from "../memory/scratch.js";
 import { type Column, openSegment, type Segment, type SegmentRef, samplePlace, storedValues } from "./segment.js";
 
@@ -14,21 +14,19 @@ export const INDEX_BLOCK = 32768;
 /** The empty parts, for a range that is open at that end. */
 export const [BELOW_ALL, ABOVE_ALL] = [0, 1025];
 
+/** As in workers/kernels/range-index.ts. */
 const PARTS = 1024;
 const SAMPLES_PER_PART = 16;
 
-function blockBytes(count: number): number {
-  return count && 2064 + (Math.ceil(count / 2048) - 1) * Math.ceil(count / 128) * 16 + count * 2;
-}
-
 /** Where the block of the values from `first` on lies in a range index. */
-export function blockOffset(first: number): number {
-  return PARTS * 8 + Math.floor(first / INDEX_BLOCK) * blockBytes(INDEX_BLOCK);
+export function blockOffset(kernels: Kernels, first: number): number {
+  return PARTS * 8 + Math.floor(first / INDEX_BLOCK) * kernels.indexBlockBytes(INDEX_BLOCK);
 }
 
 export function rangeIndexBytes(segment: Segment, column: Column): number {
+  const { kernels } = segment.arena;
   const total = storedValues(segment, column);
-  return blockOffset(total) + blockBytes(total % INDEX_BLOCK);
+  return blockOffset(kernels, total) + kernels.indexBlockBytes(total % INDEX_BLOCK);
 }
 
 export function buildRangeIndex(
@@ -62,7 +60,7 @@ export function buildRangeIndex(
     for (let first = 0; first < total; first += INDEX_BLOCK) {
       const count = Math.min(INDEX_BLOCK, total - first);
       kernels.partsOf(index, read(0, first, count), count, parts);
-      kernels.indexBlock(index + blockOffset(first), parts, count);
+      kernels.indexBlock(index + blockOffset(kernels, first), parts, count);
     }
     return index;
   });

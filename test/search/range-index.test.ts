@@ -87,3 +87,25 @@ test("a list finds a widened field's rounded integers with a range index too", a
   expect(await hits({ terms: { v: [2 ** 60, 3, 4, 7] } })).toBe(2);
   await engine.close();
 });
+
+test("a widened field's integers match as the doubles that they round to, before a merge as after it", async () => {
+  const engine = new Engine({ threads: 0 });
+  const index = await engine.createIndex("widened");
+  const centres = [2n ** 53n, 2n ** 53n + 2n, 2n ** 55n, 2n ** 55n + 8n].flatMap((centre) => [centre, -centre]);
+  const values = centres.flatMap((centre) => Array.from({ length: 11 }, (_, i) => centre + BigInt(i - 5)));
+  await index.add(values.map((v) => ({ v })));
+  await index.refresh();
+  await index.add([{ v: 0.5 }]);
+  const doubles = [0.5, ...values.map(Number)];
+  const hits = async (query) => (await index.search({ size: 0, query })).hits.total.value;
+  for (const _ of ["unmerged", "merged"]) {
+    for (const bound of new Set(doubles)) {
+      const count = (test) => doubles.filter(test).length;
+      expect(await hits({ term: { v: bound } })).toBe(count((v) => v === bound));
+      expect(await hits({ range: { v: { gt: bound } } })).toBe(count((v) => v > bound));
+      expect(await hits({ range: { v: { lt: bound } } })).toBe(count((v) => v < bound));
+    }
+    await index.forceMerge();
+  }
+  await engine.close();
+});

@@ -27,6 +27,11 @@ function placesOf(block: usize, count: u32): usize {
   return bitsetOf(block, count, (count + STEP - 1) / STEP);
 }
 
+/** The size of a block of `count` values. */
+export function indexBlockBytes(count: u32): u32 {
+  return count === 0 ? 0 : u32(placesOf(0, count)) + count * 2;
+}
+
 function flip(bits: usize, place: u32): void {
   set<u32>(bits, place >> 5, get<u32>(bits, place >> 5) ^ (1 << place));
 }

@@ -7,7 +7,7 @@ import type { CountRange } from "./segment-counts.js";
 import { type CollectorSpec, hasChildren } from "./specs.js";
 
 /** Under this share of hits, listing them once costs less than going through their bits for each filter and metric. */
-const MIN_HIT_SHARE = 1 / 64;
+const MIN_HIT_SHARE = 1 / 16;
 
 export function hasManyHits({ rows, segment }: Visit): boolean {
   return rows >= segment.maxDoc * MIN_HIT_SHARE;

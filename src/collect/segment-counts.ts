@@ -3,15 +3,15 @@ import { emptySlab, type Slab } from "../memory/scratch.js";
 import { Batcher, type DocRange, LONG_BLOCKS, type Sink } from "../scan/batch.js";
 import { columnOf, type Visit, type Workspace } from "../scan/workspace.js";
 import type { Column } from "../segment/segment.js";
-import { type BucketsSpec, hasChildren, type NumberKeys, type TermKeys } from "./specs.js";
+import { type BucketsSpec, type NumberKeys, onlyLevel, type TermKeys } from "./specs.js";
 
 /** Clearing and folding this many terms costs about as much as translating one value; or this many, by a bitset. */
 const [TERMS_PER_VALUE, SPREAD_TERMS_PER_VALUE] = [4, 96];
 
 export function countsInPlace(spec: BucketsSpec): boolean {
-  const { levels, weighted } = spec;
-  const [{ keys, hashed }, ...others] = levels;
-  if (others.length > 0 || hashed || weighted || hasChildren(spec)) return false;
+  const level = onlyLevel(spec);
+  if (!level || level.hashed) return false;
+  const { keys } = level;
   if (keys.kind !== "terms" && (keys.kind !== "numbers" || keys.field.reading === "nanos")) return false;
   return keys.missing === undefined && !keys.include && !keys.exclude;
 }

@@ -11,7 +11,7 @@ const SMALL_BYTES = 16384;
 /** Clearing, merging and walking this many bytes of an array costs about as much as hashing one row. */
 const BYTES_PER_HASHED_ROW = 32;
 /** Or this many, where terms are counted in segment ordinals and then folded in the cache. */
-const FOLDED_BYTES_PER_HASHED_ROW = 96;
+const FOLDED_BYTES_PER_HASHED_ROW = 64;
 
 /** Counts in an array when the rows are many for its cells, and otherwise in the hash of the ordinals that match. */
 export function levelFor(

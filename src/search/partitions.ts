@@ -3,9 +3,9 @@ import type { Survey } from "./survey.js";
 import type { Tuning } from "./tuning.js";
 
 /** Under this many rows a table is as fast, and so is one of fewer entries, which stays in the cache. */
-const [MIN_ROWS, MIN_ENTRIES] = [2 ** 18, 2 ** 16];
+const [MIN_ROWS, MIN_ENTRIES] = [2 ** 14, 2 ** 16];
 /** Each partition goes through every parent. */
-const MAX_PARENTS = 2048;
+const MAX_PARENTS = 2 ** 14;
 const ROWS_PER_PARTITION = 2 ** 15;
 const MAX_PARTITIONS = 1024;
 
@@ -22,5 +22,5 @@ export function partitionsFor(
   if (spec.kind === "buckets" && Number.isFinite(spec.selection.guard?.found)) return undefined;
   if (tuning.partitions !== undefined) return tuning.partitions || undefined;
   if (values < MIN_ROWS || survey.distinctNumbers(level.keys.field.column) * parents < MIN_ENTRIES) return undefined;
-  return Math.min(MAX_PARTITIONS, 2 ** Math.ceil(Math.log2(values / ROWS_PER_PARTITION)));
+  return Math.min(MAX_PARTITIONS, 2 ** Math.max(1, Math.ceil(Math.log2(values / ROWS_PER_PARTITION))));
 }

@@ -19,6 +19,11 @@ const HASHED_ROW_BYTES = 48;
 /** Below this share of surviving rows, a second pass over them costs less than whole statistics for all. */
 const FEW_SURVIVORS = 0.1;
 
+/** A second round costs about as much as collecting this many rows. */
+const ROWS_PER_ROUND = 2 ** 19;
+/** Dictionaries' counts are read on the main thread only while they are at most this many. */
+const MAX_READ_COUNTS = 2 ** 19;
+
 export interface PlanOptions {
   tuning: Tuning;
   maxBuckets: number;
@@ -132,8 +137,9 @@ export class RoundPlanner {
       values: Math.max(rows, standing.rows),
       bytes: ids * (levels.at(-1)?.hashed ? HASHED_ROW_BYTES : 4),
     };
+    const prunesFirst = isFolded && plan.collectMode !== "depth_first" && this.leavesFew(keys[0], standing, selection);
     const children = aggregation.children.map((child, index) => {
-      const own = this.planChild(child, plan, below);
+      const own = prunesFirst ? null : this.planChild(child, plan, below);
       if (own && below.surviving < FEW_SURVIVORS && !standing.forced.includes(child))
         this.narrow(child, own, outputsRead(selection, index));
       planned.values += own?.values ?? 0;
@@ -146,6 +152,15 @@ export class RoundPlanner {
       tuning.storedCounts && !isWeighted && standing.final !== undefined && arePlainTerms(keys) && !levels[0].hashed;
     const spec: BucketsSpec = { kind: "buckets", levels, weighted: isWeighted, selection, children, storedCounts };
     return { spec, ...planned };
+  }
+
+  /** Whether the dictionaries rank a top-level `terms` without a scan, and its survivors are sure to have few of the rows. */
+  private leavesFew(keys: KeySpec, { rows }: Standing, { limit }: Selection): boolean {
+    const { survey, tuning } = this.options;
+    if (keys.kind !== "terms" || !tuning.storedCounts || survey.weighted || rows !== survey.liveCount) return false;
+    const { valueCount, termCount } = survey.column(keys.column).stats;
+    if (valueCount < ROWS_PER_ROUND || limit > keys.size * FEW_SURVIVORS || termCount > MAX_READ_COUNTS) return false;
+    return survey.mostFrequent(keys.column) * limit <= valueCount * FEW_SURVIVORS;
   }
 
   private narrow(child: Aggregation, planned: Planned, read: readonly number[] | undefined): void {

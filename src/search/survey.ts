@@ -1,8 +1,8 @@
 import type { Arena, Arenas } from "../memory/arena.js";
-import { sumAll } from "../memory/arrays.js";
+import { sumAll, sumOf } from "../memory/arrays.js";
 import type { DocSet } from "../scan/workspace.js";
 import { DOC_COUNT_COLUMN, ROOT_SPACE } from "../segment/chunk.js";
-import { type ColumnStats, columnStats } from "../segment/column-stats.js";
+import { type ColumnStats, columnStats, highestCount } from "../segment/column-stats.js";
 import { estimateDistinct } from "../segment/distinct-numbers.js";
 import { GlobalOrdinals, type StoredMap, trivialMap } from "../segment/global-ordinals.js";
 import type { Segment, SegmentRef } from "../segment/segment.js";
@@ -24,6 +24,8 @@ export interface ColumnSurvey {
   termsMapped?: number;
   /** Roughly, for a numeric one. */
   distinct?: number;
+  /** For a keyword: no term has more documents than this. */
+  mostFrequent?: number;
   /** Each segment's, once all are built. */
   postings?: InSegments;
   rangeIndex?: InSegments;
@@ -76,6 +78,13 @@ export class Survey {
     const column = this.column(name);
     column.distinct ??= estimateDistinct(this.segments, name);
     return column.distinct;
+  }
+
+  /** An upper bound on the documents of any one term. It reads every dictionary's counts, once. */
+  mostFrequent(name: string): number {
+    const column = this.column(name);
+    column.mostFrequent ??= sumOf(this.segments, (segment) => highestCount(segment, name));
+    return column.mostFrequent;
   }
 
   ordinals(stored: StoredMap, arenas: Arenas): GlobalOrdinals {

@@ -28,3 +28,12 @@ export function columnStats(segments: readonly Segment[], name: string, space: s
   }
   return stats;
 }
+
+/** The most documents that a term of a column has in a segment. */
+export function highestCount(segment: Segment, name: string): number {
+  const { counts: address = 0, countWidth = 1, size = 0 } = segment.columns.get(name)?.dictionary ?? {};
+  const counts = segment.unsigned(address, countWidth, size);
+  let most = 0;
+  for (let ord = 0; ord < size; ord++) most = Math.max(most, counts[ord]);
+  return most;
+}

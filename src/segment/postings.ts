@@ -7,7 +7,7 @@ import { type Column, openSegment, type SegmentRef } from "./segment.js";
 // workers/kernels/postings.ts has their layout, and reads them.
 
 /** Fetching a document from postings costs about as much as searching this many values. */
-export const VALUES_PER_POSTING = 24;
+export const VALUES_PER_POSTING = 8;
 
 function blockCount({ dictionary }: Column): number {
   return Math.ceil(dictionary.size / TERMS_PER_BLOCK);

@@ -8,9 +8,16 @@ const COLUMNS = {
   // Over 34 binary orders of magnitude, which leaves the fewest bits for counting.
   spread: (i) => (i === 0 ? 2 ** -8 : (i % 3 === 0 ? -1 : 1) * (2 ** 26 - i - 2 ** -26)),
   wide: (i) => (i % 5 === 0 ? -(2 ** 31) : 2 ** 31 - 1 - (i % 7)),
+  byte: (i) => 255 - (i % 251),
+  short: (i) => 40_000 - (i % 65_521),
   far: (i) => 2 ** 49 + (i % 1000),
 };
-const keys = { side: (i) => (i % 50 === 0 ? "rare" : "common"), user: (i) => `u${(i * 7919) % USERS}` };
+const keys = {
+  side: (i) => (i % 50 === 0 ? "rare" : "common"),
+  // Every pair of these is met in neighbouring documents.
+  kind: (i) => `k${(Math.imul(i * i, 0x9e3779b1) >>> 8) % 15}`,
+  user: (i) => `u${(i * 7919) % USERS}`,
+};
 
 const engine = new Engine({ threads: 2 });
 afterAll(() => engine.close());
@@ -42,6 +49,29 @@ test.each(cases)("the sums of $column by $key, for $below tenths of the document
   const expected = [...exactSums(key, column, below)].map(([name, sum]) => [name, Number(sum) / SCALE]);
   expected.sort(([leftName, left], [rightName, right]) => right - left || (leftName < rightName ? -1 : 1));
   expect(aggregations.top.buckets.map((bucket) => [bucket.key, bucket.sum.value])).toEqual(expected.slice(0, 10));
+});
+
+test.each(Object.keys(COLUMNS))("the sums of %s by two keys of few values", async (column) => {
+  const sums = { sum: { sum: { field: column } } };
+  const halves = { range: { field: "n", ranges: [{ to: 5 }, { from: 5 }] }, aggs: sums };
+  const filters = {
+    filters: { filters: [{ term: { n: 0 } }, { range: { n: { lt: 9 } } }, { match_all: {} }] },
+    aggs: sums,
+  };
+  const { aggregations } = await index.search({
+    size: 0,
+    aggs: {
+      halves: { terms: { field: "side" }, aggs: { halves } },
+      filters: { terms: { field: "side" }, aggs: { filters } },
+    },
+  });
+  const expected = (side, below) => exactSums("side", column, below).get(side) ?? 0n;
+  const found = (name, row) => aggregations[name].buckets[row][name].buckets.map(({ sum }) => sum.value);
+  for (const [row, side] of ["common", "rare"].entries()) {
+    const [one, five, nine, all] = [1, 5, 9, 10].map((below) => expected(side, below));
+    expect(found("halves", row)).toEqual([five, all - five].map((sum) => Number(sum) / SCALE));
+    expect(found("filters", row)).toEqual([one, nine, all].map((sum) => Number(sum) / SCALE));
+  }
 });
 
 test.each([

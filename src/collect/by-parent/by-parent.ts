@@ -3,7 +3,7 @@ import type { Workspace } from "../../scan/workspace.js";
 import type { Share } from "../bucket-table.js";
 import type { BucketRows } from "../results.js";
 import { wantsTopCounts } from "../selection.js";
-import { type BucketsSpec, hasChildren, isWide } from "../specs.js";
+import { type BucketsSpec, isWide, onlyLevel } from "../specs.js";
 import { countInArray } from "./array-counts.js";
 import { GAP, groupKeys } from "./group-keys.js";
 import type { KeyPage } from "./key-lister.js";
@@ -11,7 +11,7 @@ import { topCounts } from "./top-counts.js";
 
 /** A hash of more entries than this leaves the cache. */
 const MIN_ENTRIES = 2 ** 17;
-/** So does an array of more cells. */
+/** So does an array of more cells, which then pays only with a key for each. */
 const MAX_DENSE_CELLS = 2 ** 20;
 /** Past this, the list of keys would take more memory than a hash is likely to. */
 const MAX_KEYS = 2 ** 26;
@@ -29,11 +29,12 @@ export function countsByParent(
   spec: BucketsSpec,
   { parents, values, forced }: { parents: number; values: number; forced?: boolean },
 ): boolean {
-  const { levels, weighted, selection } = spec;
-  const [{ keys, hashed }, ...others] = levels;
-  if (others.length > 0 || isWide(keys) || weighted || hasChildren(spec)) return false;
+  const level = onlyLevel(spec);
+  if (!level || isWide(level.keys)) return false;
+  const { keys, hashed } = level;
+  const { selection } = spec;
   if (selection.zeros || selection.significance || parents === 0 || values > MAX_KEYS) return false;
-  if (!hashed && (parents < 2 || parents * keys.size <= MAX_DENSE_CELLS)) return false;
+  if (!hashed && (parents < 2 || parents * keys.size <= Math.max(MAX_DENSE_CELLS, values))) return false;
   if (values < MIN_ENTRIES && wantsTopCounts(selection)) return forced ?? true;
   return parents > 1 && suitsArray(spec, Math.max(values, MIN_ENTRIES)) && (forced ?? values >= MIN_ENTRIES);
 }

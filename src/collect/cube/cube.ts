@@ -1,6 +1,7 @@
 import { type Address, wordsFor } from "../../memory/kernels.js";
 import type { Batcher, Sink } from "../../scan/batch.js";
 import { columnOf, type Summary, type Visit, type Workspace } from "../../scan/workspace.js";
+import { highestCount } from "../../segment/column-stats.js";
 import { FLOAT64 } from "../../segment/layout.js";
 import type { Column } from "../../segment/segment.js";
 import { EXTREMES, partsFor } from "../metrics/statistics.js";
@@ -22,12 +23,9 @@ export interface Source {
 /** The most documents that share a digit, where a small dictionary tells. */
 function fullestCell({ segment }: Visit, dimension: Dimension): number {
   if (dimension.kind !== "column") return Infinity;
-  const { storage, present, dictionary, space } = dimension.column;
+  const { storage, present, space } = dimension.column;
   if (storage !== "terms" || present || dimension.size > MAX_READ_COUNTS) return segment.size(space);
-  const counts = segment.unsigned(dictionary.counts, dictionary.countWidth, dictionary.size);
-  let most = 0;
-  for (let ord = 0; ord < counts.length; ord++) most = Math.max(most, counts[ord]);
-  return most;
+  return highestCount(segment, dimension.name);
 }
 
 /**

@@ -1,7 +1,7 @@
 import { Batcher, LONG_BLOCKS, type Sink } from "../../scan/batch.js";
 import type { Visit, Workspace } from "../../scan/workspace.js";
 import { readsInPlace } from "../metrics/moments.js";
-import type { CountRange } from "../segment-counts.js";
+import { type CountRange, countsInPlace } from "../segment-counts.js";
 import type { CollectorSpec } from "../specs.js";
 import { Cube } from "./cube.js";
 import { type Grid, gridOf } from "./dimensions.js";
@@ -14,6 +14,8 @@ const MAX_CELLS = 2 ** 20;
 const CUBE_COST = 4096;
 /** Below this share of hits, listing them costs less than going through every document. */
 const MIN_HIT_SHARE = 0.2;
+/** Or below this, where one key is only counted. */
+const MIN_COUNTED_SHARE = 0.75;
 
 /** About how many rows a lane can expect: from what is left of a segment, and from all the segments. */
 export interface Prospect {
@@ -33,6 +35,7 @@ export class Cubes {
   private readonly space: Workspace;
   private readonly needs: Needs | undefined;
   private readonly openSink: (visit: Visit) => Sink;
+  private readonly minShare: number;
   private batcher: Batcher | undefined;
   private current: { cube: Cube; meaning: string } | undefined;
 
@@ -40,6 +43,7 @@ export class Cubes {
     this.space = space;
     this.needs = needsOf(spec);
     this.openSink = openSink;
+    this.minShare = spec.kind === "buckets" && countsInPlace(spec) ? MIN_COUNTED_SHARE : MIN_HIT_SHARE;
     space.flushes.push(() => this.finish());
   }
 
@@ -47,7 +51,7 @@ export class Cubes {
   open(visit: Visit, prospect: Prospect, isStored: boolean): CountRange | undefined {
     const { space, needs } = this;
     const { cubeRows } = space.scope;
-    const isDense = cubeRows === 0 || visit.rows >= visit.segment.maxDoc * MIN_HIT_SHARE;
+    const isDense = cubeRows === 0 || visit.rows >= visit.segment.maxDoc * this.minShare;
     const grid =
       isDense &&
       needs?.metrics.every((spec) => readsInPlace(visit, spec)) &&

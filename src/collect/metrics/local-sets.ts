@@ -6,8 +6,8 @@ import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { StoredPart } from "../../segment/global-ordinals.js";
 import type { TermKeys } from "../specs.js";
 
-/** It pays once each term has this many values, and the bitsets stay in the cache. */
-const [VALUES_PER_TERM, MAX_BYTES] = [2, 2 ** 21];
+/** It pays once there are this many values for each term, and the bitsets stay in the cache. */
+const [VALUES_PER_TERM, MAX_BYTES] = [0.5, 2 ** 22];
 /** Clearing and walking a word costs about as much as translating one value, and turning to a bucket as this many. */
 const VALUES_PER_BUCKET = 256;
 

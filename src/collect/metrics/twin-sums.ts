@@ -5,15 +5,15 @@ import type { FixedPoint } from "./fixed-point.js";
 
 /** The ids take turns among this many copies of the cells: one for each row of four twins. */
 const TWIN_COPIES = 8;
-/** The tables grow with the square of the cells. Past this many bytes they gain nothing. */
-const MAX_TABLE_BYTES = 2 ** 15;
+/** The tables grow with the square of the cells. Past this many, sums of one word, and of two, gain nothing. */
+const MAX_CELLS = { 1: 48, 2: 16 };
 
 function tableBytes(size: number, { words }: FixedPoint): number {
   return (size + 1) ** 2 * words * 8 * TWIN_COPIES;
 }
 
 export function suitsTwins(form: FixedPoint | undefined, { copies, size }: { copies: number; size: number }): boolean {
-  return form !== undefined && copies === TWIN_COPIES && tableBytes(size, form) <= MAX_TABLE_BYTES;
+  return form !== undefined && copies === TWIN_COPIES && size <= MAX_CELLS[form.words];
 }
 
 /**

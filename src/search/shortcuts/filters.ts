@@ -24,8 +24,11 @@ const MAX_SEEKS = 256;
 /** And it clears about this many documents' bits, or sets a thousandth as many, in that time. */
 const MAX_BITS = 2 ** 26;
 
+/** A single term is compared in vectors, so one of its postings costs as much as this many values. */
+const COMPARED_PER_POSTING = 24;
+
 /** Looking more numbers than these up in a range index costs more than testing every value against the list. */
-const MAX_INDEXED_KEYS = 16;
+const MAX_INDEXED_KEYS = 128;
 
 /** Whether a range has to read most of a segment's values, going by a few of its zones. */
 function readsValues(range: NumberRange, segment: Segment): boolean {
@@ -79,8 +82,6 @@ export class FilterShortcuts {
     const { column, keys, doubles } = set;
     if (keys.length > MAX_INDEXED_KEYS) return set;
     const values = Array.from(keys, (key) => (doubles ? fromSortableKey(key) : key));
-    // In a field that has widened, the list rounds stored integers to doubles, and a range does not.
-    if (doubles && values.some((value) => Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER)) return set;
     const { survey } = this.execution.source;
     const { valueCount, docCount } = survey.column(column).stats;
     const { deriveValues } = this.execution.runtime.tuning;
@@ -131,7 +132,7 @@ export class FilterShortcuts {
       return { first, documents: count === 1 ? counts[first] : Infinity };
     });
     const total = sumOf(found, ({ documents }) => documents);
-    const isFew = total <= MAX_BITS / 1024 && total * VALUES_PER_POSTING <= valueCount;
+    const isFew = total <= MAX_BITS / 1024 && total * COMPARED_PER_POSTING <= valueCount;
     const postings = isFew ? postingsOf(execution, range.column) : undefined;
     if (!postings) return range;
     this.bits += docCount + total * 1024;

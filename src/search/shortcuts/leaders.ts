@@ -16,7 +16,7 @@ import { scopeOfMap } from "./derived.js";
 import { totalsOf } from "./totals.js";
 
 /** Under this share of hits, counting their own terms is as fast. */
-const MIN_HIT_SHARE = 1 / 16;
+const MIN_HIT_SHARE = 1 / 64;
 /** Testing this many bits costs about as much as collecting one value on the main thread. */
 const BITS_PER_VALUE = 32;
 /** Counting one of many terms in a scan, and turning to the next leader, cost as much as testing this many bits. */
@@ -146,12 +146,13 @@ export async function topOfLeaders(
     return further ? rank(progress, target, further, Infinity) : rows;
   }
 
-  const { valueCount } = source.survey.column(keys.column).stats;
+  const { valueCount, termCount } = source.survey.column(keys.column).stats;
   const [usual, best] = [USUAL_LUCK, BEST_LUCK].map((luck) => expectedBar(first, { limit, share }, luck));
   // Under the mean, nearly every term would have to be tested.
   const goesFurther = usual <= first.floor && best * keys.size > valueCount;
   const leaders = (goesFurther && leadersOf(progress, keys, "furtherLeaders")) || first;
   const tests = expectedTests(leaders, usual, share);
-  const pays = best > leaders.floor && tests <= valueCount * share * BITS_PER_SCANNED;
+  // After a scan, each segment's terms are folded, at about the cost of a bit each.
+  const pays = best > leaders.floor && tests <= valueCount * share * BITS_PER_SCANNED + termCount;
   return pays ? rank(progress, target, leaders, tests) : undefined;
 }

@@ -1,5 +1,5 @@
 import type { Instant } from "./calendar.js";
-import { type Findings, LocalTime } from "./date-fields.js";
+import type { Findings } from "./date-fields.js";
 import { compilePattern, type Layout, patternLayout } from "./date-pattern.js";
 import { fraction, NO_MATCH, number, type Token, year } from "./date-tokens.js";
 import { epochLayout } from "./epoch-layout.js";
@@ -100,10 +100,8 @@ function optionalTimeLayout(printedFraction: string, parsing: ReadonlyMap<string
   return {
     parse: (text: string, zone: TimeZone, roundUp: boolean): Instant | undefined =>
       (roundUp ? undefined : parseCommonIso(text, zone)) ?? general.parse(text, zone, roundUp),
-    print(instant: Instant, zone: TimeZone): string {
-      const time = new LocalTime(instant, zone);
-      return printCommonIso(time) ?? printer.print(time);
-    },
+    print: (instant: Instant, zone: TimeZone): string =>
+      (instant.nanos === 0 ? printCommonIso(instant.millis, zone) : undefined) ?? general.print(instant, zone),
   };
 }
 

@@ -1,5 +1,14 @@
-import { DAY, epochDay, HOUR, type Instant, isValidDate, MINUTE, NANOS_PER_MILLI, SECOND } from "./calendar.js";
-import { FIELDS, type LocalTime } from "./date-fields.js";
+import {
+  civilDate,
+  DAY,
+  epochDay,
+  HOUR,
+  type Instant,
+  isValidDate,
+  MINUTE,
+  NANOS_PER_MILLI,
+  SECOND,
+} from "./calendar.js";
 import { localToUtc, MAX_OFFSET, type TimeZone } from "./time-zone.js";
 
 const [PLUS, HYPHEN, POINT, COLON, LETTER_T, LETTER_Z] = [43, 45, 46, 58, 84, 90];
@@ -73,13 +82,21 @@ const ones = (value: number): number => 48 + (value % 10);
 
 /**
  * The fast path of the default format: `yyyy-MM-ddTHH:mm:ss.SSS` and `Z` or `+HH:mm`. Undefined leaves it to the general
- * printer. The text is made in one piece, since a joined one costs the garbage collector each of its parts.
+ * printer. The text is made in one piece, since a joined one costs the garbage collector each of its parts. It does
+ * without a LocalTime, which would add a fifth to a histogram of many buckets.
  */
-export function printCommonIso(time: LocalTime): string | undefined {
-  const { year, month, day, offset } = time;
-  if (year < 0 || year > 9999 || offset % MINUTE !== 0 || time.nanoOfSecond % NANOS_PER_MILLI !== 0) return undefined;
-  const [hour, minute, second] = [FIELDS.hour(time), FIELDS.minute(time), FIELDS.second(time)];
-  const [century, milli] = [Math.floor(year / 100), time.milliOfDay % SECOND];
+export function printCommonIso(millis: number, zone: TimeZone): string | undefined {
+  const offset = zone.offsetAt(millis);
+  const days = Math.floor((millis + offset) / DAY);
+  const { year, month, day } = civilDate(days);
+  if (year < 0 || year > 9999 || offset % MINUTE !== 0) return undefined;
+  const time = millis + offset - days * DAY;
+  const [hour, minute, second] = [
+    Math.floor(time / HOUR),
+    Math.floor(time / MINUTE) % 60,
+    Math.floor(time / SECOND) % 60,
+  ];
+  const [century, milli] = [Math.floor(year / 100), time % SECOND];
   // biome-ignore format: a line for each part
   const text = String.fromCharCode(
     tens(century), ones(century), tens(year % 100), ones(year), HYPHEN, tens(month), ones(month), HYPHEN, tens(day), ones(day),

@@ -174,7 +174,10 @@ function absorbEach(cells: usize, parts: u32, source: usize, picks: usize, count
 /** Adds the cells of `source` that `picks` lists, or else its first `count`, to those that `map` sends them to. */
 export function absorbMoments(cells: usize, parts: u32, source: usize, picks: usize, count: u32, map: usize): void {
   if (parts === SUM && picks === 0 && map === 0) {
-    for (let i: u32 = 0; i < count; i++) increase(cells + i * 8, get<f64>(source, i));
+    const paired = (count & ~1) * 8;
+    for (let at: u32 = 0; at < paired; at += 16)
+      v128.store(cells + at, f64x2.add(v128.load(cells + at), v128.load(source + at)));
+    if (count & 1) increase(cells + paired, load<f64>(source + paired));
   } else if (parts === SUM) inline.always(absorbEach(cells, SUM, source, picks, count, map));
   else if (parts === (SUM | SUM_ERROR)) inline.always(absorbEach(cells, SUM | SUM_ERROR, source, picks, count, map));
   else inline.always(absorbEach(cells, parts, source, picks, count, map));

@@ -51,6 +51,12 @@ test.each(cases)("the sums of $column by $key, for $below tenths of the document
   expect(aggregations.top.buckets.map((bucket) => [bucket.key, bucket.sum.value])).toEqual(expected.slice(0, 10));
 });
 
+test.each(Object.keys(COLUMNS))("the sum and the mean of all of %s", async (field) => {
+  const { aggregations } = await index.search({ size: 0, aggs: { sum: { sum: { field } }, avg: { avg: { field } } } });
+  const sum = Number([...exactSums("side", field, 10).values()].reduce((left, right) => left + right)) / SCALE;
+  expect(aggregations).toEqual({ sum: { value: sum }, avg: { value: sum / DOCS } });
+});
+
 test.each(Object.keys(COLUMNS))("the sums of %s by two keys of few values", async (column) => {
   const sums = { sum: { sum: { field: column } } };
   const halves = { range: { field: "n", ranges: [{ to: 5 }, { from: 5 }] }, aggs: sums };

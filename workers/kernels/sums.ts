@@ -1,7 +1,7 @@
 // Sums in 64-bit integers, with each bucket's count in the upper bits. See src/collect/metrics/fixed-point.ts.
 import { addCompensated, COUNT, increase, offsetOf, SUM, SUM_ERROR } from "./cells";
 import { coarseRounder, fineRounder } from "./rounders";
-import { get, set, streamRows } from "./shared";
+import { get, loadFour, set, streamRows } from "./shared";
 
 function addStored<I, V>(sums: usize, ids: usize, values: usize, row: u32, one: u64): void {
   const at = sums + u32(load<I>(ids + row * sizeof<I>())) * 8;
@@ -46,6 +46,25 @@ export function addIntegers(
 ): void {
   if (idWidth === 2) addStoredBy<u16>(sums, ids, values, width, count, u64(1) << countBit);
   else addStoredBy<u32>(sums, ids, values, width, count, u64(1) << countBit);
+}
+
+function widePairs<V>(at: usize): v128 {
+  const four = inline.always(loadFour<V>(at));
+  return i64x2.add(i64x2.extend_low_i32x4_u(four), i64x2.extend_high_i32x4_u(four));
+}
+
+function sumStored<V>(values: usize, count: u32): u64 {
+  const part = streamRows(count, 4);
+  const step = part * sizeof<V>();
+  let sums = i64x2.splat(0);
+  for (let at = values, end = values + step; at < end; at += 4 * sizeof<V>()) {
+    const front = i64x2.add(inline.always(widePairs<V>(at)), inline.always(widePairs<V>(at + step)));
+    const back = i64x2.add(inline.always(widePairs<V>(at + step * 2)), inline.always(widePairs<V>(at + step * 3)));
+    sums = i64x2.add(sums, i64x2.add(front, back));
+  }
+  let sum = u64(i64x2.extract_lane(sums, 0) + i64x2.extract_lane(sums, 1));
+  for (let row = part * 4; row < count; row++) sum += u64(get<V>(values, row));
+  return sum;
 }
 
 function addPair<I>(sums: usize, ids: usize, row: u32, pair: v128): void {
@@ -165,6 +184,17 @@ export function drainIntegers(
 ): void {
   if (parts === SUM) inline.always(drainEach(sums, count, countBit, base, cells, SUM, counts));
   else inline.always(drainEach(sums, count, countBit, base, cells, parts, counts));
+}
+
+/** Adds `base` plus each stored integer to one cell of sums and counts. The total has to fit 63 bits. */
+export function addStoredToOne(cell: usize, parts: u32, values: usize, width: i32, count: u32, base: i64): void {
+  let sum = base * i64(count);
+  if (width === 1) sum += sumStored<u8>(values, count);
+  else if (width === 2) sum += sumStored<u16>(values, count);
+  else sum += sumStored<u32>(values, count);
+  if (parts & SUM_ERROR) addUnits(cell, sum, 1);
+  else increase(cell, f64(sum));
+  addCount(cell, parts, 0, 0, i64(count));
 }
 
 /** What an odd number has to be multiplied by to give 1, modulo 2^48. Each of Newton's steps doubles the right bits. */

@@ -4,8 +4,9 @@ import { FLOAT64, ZONE_VALUES } from "../../segment/layout.js";
 import type { Column } from "../../segment/segment.js";
 import type { Masked, MaskedSink } from "../collector.js";
 import { Narrower } from "../masks.js";
+import { fixedIntegers } from "./fixed-point.js";
 import type { Cells } from "./moments.js";
-import { COUNT, EXTREMES } from "./statistics.js";
+import { COUNT, EXTREMES, SQUARES } from "./statistics.js";
 
 /** Whether some documents are just those of whole zones, whose extremes are known. A zone does not tell -0 from 0. */
 function fillsZones({ storage, zones, space }: Column, { segment }: Visit, { first, count }: Masked): boolean {
@@ -39,11 +40,14 @@ export class MaskedMoments {
     const { space, cells, narrower } = this;
     const column = columnOf(visit, this.field.column) as Column;
     const doubles = this.reader.doubles(column);
+    const form = cells.parts & (EXTREMES | SQUARES) ? undefined : fixedIntegers(column);
+    const maxSummed = form ? 2 ** form.countBits : 0;
     return (bucket, documents) => {
       const own = column.present ? narrower.to(column.present, documents) : documents;
       const { first, count, hits } = own;
       if (cells.parts === COUNT) cells.addTo(bucket, 0, hits);
       else if (hits < count) this.addPicked(bucket, column, own);
+      else if (count <= maxSummed) cells.addStoredTo(bucket, column, first, count);
       else if (!(cells.parts & ~EXTREMES) && fillsZones(column, visit, own)) this.addZones(bucket, column, own);
       else if (column.encoding === FLOAT64) cells.addTo(bucket, doubles(0, first, count), count);
       else space.eachBlock(count, (from, rows) => cells.addTo(bucket, doubles(0, first + from, rows), rows));

@@ -64,6 +64,12 @@ export class Cells {
     this.store.kernels.addMoments(this.state.cells.address + id * this.bytes, this.parts, 0, values, count);
   }
 
+  /** For cells of sums and counts alone, and integers of up to 4 bytes whose total fits 63 bits. */
+  addStoredTo(id: number, { values, width, base }: Column, first: number, count: number): void {
+    const cell = this.state.cells.address + id * this.bytes;
+    this.store.kernels.addStoredToOne(cell, this.parts, values + first * width, width, count, base);
+  }
+
   /** Adds cells of the same parts: those that `picks` lists, or else those from `first` on. */
   addCells(
     ids: Address,

@@ -80,6 +80,28 @@ test.each(Object.keys(COLUMNS))("the sums of %s by two keys of few values", asyn
   }
 });
 
+test("one cube sums segments whose integers take one word or two, in any order", async () => {
+  const inOrder = new Engine({ threads: 0 });
+  const own = await inOrder.createIndex("widths", { mappings: { properties: { v: { type: "long" } } } });
+  const parts = [2 ** 33, 7, 2 ** 33, 7].map((first) =>
+    Array.from({ length: 30_000 }, (_, i) => ({ isEven: i % 2 === 0, v: i === 0 ? first : i % 100 })),
+  );
+  for (const part of parts) {
+    await own.add(part);
+    await own.refresh();
+  }
+  const { aggregations } = await own.search({
+    size: 0,
+    aggs: { sides: { terms: { field: "isEven" }, aggs: { sum: { sum: { field: "v" } } } } },
+  });
+  await inOrder.close();
+  const sumOf = (side) => parts.flat().reduce((sum, { isEven, v }) => sum + (isEven === side ? v : 0), 0);
+  expect(aggregations.sides.buckets.map(({ doc_count, sum }) => [doc_count, sum.value])).toEqual([
+    [60_000, sumOf(false)],
+    [60_000, sumOf(true)],
+  ]);
+});
+
 test.each([
   ["long", -(2n ** 53n) - 1n],
   ["unsigned_long", 2n ** 53n + 1n],

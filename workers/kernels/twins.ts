@@ -48,7 +48,7 @@ function addAll<I, V>(tables: usize, size: u32, ids: usize, values: usize, count
   const copies = i16x8.mul(i16x8(0, 1, 2, 3, 4, 5, 6, 7), last);
   const strides = i32x4.splat((rowBytes << 16) | cellBytesOf<V>());
   const starts = i32x4.add(i32x4.splat(u32(tables)), i32x4.mul(i32x4(0, 1, 2, 3), i32x4.splat(tableBytes)));
-  const cells = tables + TABLES * tableBytes;
+  const cells = tables - 64;
   const part = streamRows(count, 8);
   const idStep = part * sizeof<I>();
   const step = part * sizeof<V>();
@@ -77,7 +77,7 @@ function addAll<I, V>(tables: usize, size: u32, ids: usize, values: usize, count
   }
 }
 
-/** As `addFixed`, for ids of 1 or 2 bytes. It writes to the padding after the tables. */
+/** As `addFixed`, for ids of 1 or 2 bytes. It uses the 64 bytes before the tables. */
 export function addFixedTwins(
   tables: usize,
   size: u32,

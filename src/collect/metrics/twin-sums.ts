@@ -8,6 +8,9 @@ const TWIN_COPIES = 8;
 /** The tables grow with the square of the cells. Past this many, sums of one word, and of two, gain nothing. */
 const MAX_CELLS = { 1: 48, 2: 16 };
 
+/** Before the tables, the kernels keep the addresses of the cells that come next. */
+const HEADER_BYTES = 64;
+
 function tableBytes(size: number, { words }: FixedPoint): number {
   return (size + 1) ** 2 * words * 8 * TWIN_COPIES;
 }
@@ -23,7 +26,7 @@ export function suitsTwins(form: FixedPoint | undefined, { copies, size }: { cop
 export class TwinSums {
   private readonly space: Workspace;
   private readonly size: number;
-  private readonly tables: Slab = emptySlab();
+  private readonly block: Slab = emptySlab();
 
   /** `size` is the cells of one copy. */
   constructor(space: Workspace, size: number) {
@@ -33,17 +36,17 @@ export class TwinSums {
 
   /** Ids of one byte are digits, without their copy. */
   add(form: FixedPoint, ids: Address, idWidth: number, values: Address, count: number): void {
-    const { size, tables } = this;
+    const { size, block } = this;
     const { kernels, scratch } = this.space;
     const countBit = 63 - form.countBits;
-    scratch.growZeroed(tables, tableBytes(size, form));
-    if (form.words === 1)
-      kernels.addIntegerTwins(tables.address, size, ids, idWidth, values, form.width, count, countBit);
-    else kernels.addFixedTwins(tables.address, size, ids, idWidth, values, count, form.unit, form.lowBits, countBit);
+    scratch.growZeroed(block, HEADER_BYTES + tableBytes(size, form));
+    const tables = block.address + HEADER_BYTES;
+    if (form.words === 1) kernels.addIntegerTwins(tables, size, ids, idWidth, values, form.width, count, countBit);
+    else kernels.addFixedTwins(tables, size, ids, idWidth, values, count, form.unit, form.lowBits, countBit);
   }
 
   /** Moves all that was added to the words of single ids. */
   fold({ words }: FixedPoint, sums: Address): void {
-    this.space.kernels.foldTwins(this.tables.address, this.size, words, sums);
+    this.space.kernels.foldTwins(this.block.address + HEADER_BYTES, this.size, words, sums);
   }
 }

@@ -1,5 +1,5 @@
 import { illegalArgument, quote } from "../errors.js";
-import type { Scalar } from "../schema.js";
+import { type Scalar, toNumber } from "../schema.js";
 import { MAX_MILLIS } from "../values/calendar.js";
 import { dateFormat } from "../values/date-format.js";
 import { parseDateMath } from "../values/date-math.js";
@@ -54,7 +54,8 @@ function dates(field: NumberField, { format: pattern, time_zone, now, numbersAre
 
 function numbers(pattern: string | undefined): ValueFormat {
   if (pattern === undefined) return { bracket: bracketOf, number: finiteNumber };
-  const plain = (value: Scalar): Scalar => (typeof value === "string" ? (unformatted(value, pattern) ?? value) : value);
+  const plain = (value: Scalar): Scalar =>
+    typeof value === "string" && Number.isNaN(toNumber(value)) ? (unformatted(value, pattern) ?? value) : value;
   return {
     bracket: (value) => bracketOf(plain(value)),
     number: (value) => finiteNumber(plain(value)),

@@ -100,11 +100,12 @@ export function numberFormat(pattern: string): Formatter {
 
 /** A number that a pattern has printed, in plain decimal or scientific notation. Undefined for any other text. */
 export function unformatted(text: string, pattern: string): string | undefined {
-  const { positive, negative, multiplier } = parseNumberPattern(pattern);
+  const { positive, negative, multiplier, grouping } = parseNumberPattern(pattern);
   for (const [sign, { prefix, suffix }] of [["", positive] as const, ["-", negative] as const]) {
     const isFramed = text.startsWith(prefix) && text.endsWith(suffix);
     const match = isFramed && PRINTED.exec(text.slice(prefix.length, text.length - suffix.length));
-    if (match) return `${sign}${match[1].replaceAll(",", "")}e${Number(match[2] ?? 0) - Math.log10(multiplier)}`;
+    if (match && (grouping > 0 || !match[1].includes(",")))
+      return `${sign}${match[1].replaceAll(",", "")}e${Number(match[2] ?? 0) - Math.log10(multiplier)}`;
   }
   return undefined;
 }

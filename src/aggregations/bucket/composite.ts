@@ -67,10 +67,10 @@ export const composite: Definition = (body, context) => {
     );
   }
   const levels = sources.flatMap((source) => source.levels);
-  const keyOf = ({ keys }: BucketRows, row: number): Bucket => {
+  const keyOf = ({ keys }: BucketRows, row: number, how: "show" | "showAfter"): Bucket => {
     const key: Bucket = {};
     const own = keys.map((level) => level[row]);
-    for (const source of sources) setOwn(key, source.name, source.show(own.splice(0, source.levels.length)));
+    for (const source of sources) setOwn(key, source.name, source[how](own.splice(0, source.levels.length)));
     return key;
   };
   return {
@@ -81,10 +81,10 @@ export const composite: Definition = (body, context) => {
       order: levels.map(({ descending }, level) => ({ by: "key", level, descending })),
       after: after ? afterCriteria(sources, after, inside(place, "after")) : undefined,
     }),
-    bucket: (rows, row) => ({ key: keyOf(rows, row), doc_count: rows.counts[row] }),
+    bucket: (rows, row) => ({ key: keyOf(rows, row, "show"), doc_count: rows.counts[row] }),
     wrap(buckets, rows, parent) {
       const end = rows.starts[parent + 1];
-      return end > rows.starts[parent] ? { after_key: keyOf(rows, end - 1), buckets } : { buckets };
+      return end > rows.starts[parent] ? { after_key: keyOf(rows, end - 1, "showAfter"), buckets } : { buckets };
     },
   };
 };

@@ -26,7 +26,8 @@ export interface Position {
 }
 
 interface Keys extends KeySource {
-  show(key: KeyArray[number]): unknown;
+  /** `isPlain` leaves the `format` out. */
+  show(key: KeyArray[number], isPlain?: boolean): unknown;
   locate(value: Scalar): Position;
 }
 
@@ -35,15 +36,17 @@ export interface CompositeSource {
   name: string;
   levels: { source: KeySource; descending: boolean }[];
   show(keys: KeyArray[number][]): unknown;
+  /** As `show`, for `after_key`. Where the `format` loses some of a key, no page could go on from its text. */
+  showAfter(keys: KeyArray[number][]): unknown;
   locate(value: Scalar | null): Position[];
 }
 
 function termKeys(context: AggregationContext, given: FieldOptions): Keys {
   const source = valueSource(context, given);
-  const show = (key: KeyArray[number]): unknown => {
+  const show = (key: KeyArray[number], isPlain?: boolean): unknown => {
     const value = source.value(key);
     if (source.field.definition.type === "boolean") return value === 1;
-    if (typeof value === "string" || given.format === undefined)
+    if (typeof value === "string" || given.format === undefined || isPlain)
       return typeof value === "bigint" && !source.exact ? String(value) : value;
     return source.print?.(value);
   };
@@ -54,7 +57,8 @@ function gridKeys(grid: Grid, { format }: FieldOptions): Keys {
   const { print, number } = grid.source.format;
   return {
     ...grid,
-    show: (key) => (format === undefined ? Number : (print ?? Number))(grid.keyAt(grid.indexOf(key))),
+    show: (key, isPlain) =>
+      (format === undefined || isPlain ? Number : (print ?? Number))(grid.keyAt(grid.indexOf(key))),
     locate(value) {
       const index = grid.ceil(number(value));
       return { key: grid.keyOf(index), found: grid.keyAt(index) === number(value) };
@@ -68,6 +72,16 @@ function standIn(field: Field, context: AggregationContext): Scalar {
   const [least = 0] = extentOf(field, context) ?? [];
   if (isDate(field)) return new Date(Number(least));
   return field.definition.type === "boolean" ? false : least;
+}
+
+function leadsTo(key: KeyArray[number], locate: () => Position): boolean {
+  try {
+    const position = locate();
+    return position.found && position.key === BigInt(key);
+  } catch (error) {
+    if (error instanceof TermwiseError) return false;
+    throw error;
+  }
 }
 
 function sourceType<Given extends FieldOptions>(
@@ -86,6 +100,10 @@ function sourceType<Given extends FieldOptions>(
     const keysAreMillis = isDate(field) && given.format === undefined;
     const locate = (value: Scalar): Position =>
       keys.locate(keysAreMillis && typeof value === "number" ? new Date(epochMillis(value)) : value);
+    const showAfter = (key: KeyArray[number]): unknown => {
+      const texts = given.format === undefined ? [] : [keys.show(key), keys.show(key, true)];
+      return texts.find((text) => leadsTo(key, () => locate(text as Scalar))) ?? keys.show(key);
+    };
     const refuse = (cause: string): never => {
       throw illegalArgument(cause);
     };
@@ -94,6 +112,7 @@ function sourceType<Given extends FieldOptions>(
       return {
         levels: [level],
         show: ([key]) => keys.show(key),
+        showAfter: ([key]) => showAfter(key),
         locate: (value) => [locate(value ?? refuse("null needs missing_bucket"))],
       };
     }
@@ -108,6 +127,7 @@ function sourceType<Given extends FieldOptions>(
     return {
       levels: [presence, level],
       show: ([present, key]) => (present ? keys.show(key) : null),
+      showAfter: ([present, key]) => (present ? showAfter(key) : null),
       locate: (value) => [
         { key: value === null ? 0n : 1n, found: true },
         value === null ? nullPosition() : locate(value),

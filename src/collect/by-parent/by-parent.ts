@@ -11,8 +11,8 @@ import { topCounts } from "./top-counts.js";
 
 /** A hash of more entries than this leaves the cache. */
 const MIN_ENTRIES = 2 ** 17;
-/** So does an array of more cells, which then pays only with a key for each. */
-const MAX_DENSE_CELLS = 2 ** 20;
+/** So does an array of more cells. With a key for each cell, it still pays up to the second size. */
+const [MAX_DENSE_CELLS, MAX_FILLED_CELLS] = [2 ** 20, 2 ** 23];
 /** Past this, the list of keys would take more memory than a hash is likely to. */
 const MAX_KEYS = 2 ** 26;
 /** Clearing this many cells of an array costs about as much as counting one key. */
@@ -34,7 +34,8 @@ export function countsByParent(
   const { keys, hashed } = level;
   const { selection } = spec;
   if (selection.zeros || selection.significance || parents === 0 || values > MAX_KEYS) return false;
-  if (!hashed && (parents < 2 || parents * keys.size <= Math.max(MAX_DENSE_CELLS, values))) return false;
+  const maxCells = Math.max(MAX_DENSE_CELLS, Math.min(values, MAX_FILLED_CELLS));
+  if (!hashed && (parents < 2 || parents * keys.size <= maxCells)) return false;
   if (values < MIN_ENTRIES && wantsTopCounts(selection)) return forced ?? true;
   return parents > 1 && suitsArray(spec, Math.max(values, MIN_ENTRIES)) && (forced ?? values >= MIN_ENTRIES);
 }

@@ -81,7 +81,8 @@ test.each(Object.keys(COLUMNS))("the sums of %s by two keys of few values", asyn
 });
 
 test("one cube sums segments whose integers take one word or two, in any order", async () => {
-  const inOrder = new Engine({ threads: 0 });
+  // One worker takes them in order and in one turn, so that they share the cube.
+  const inOrder = new Engine({ threads: 1 });
   const own = await inOrder.createIndex("widths", { mappings: { properties: { v: { type: "long" } } } });
   const parts = [2 ** 33, 7, 2 ** 33, 7].map((first) =>
     Array.from({ length: 30_000 }, (_, i) => ({ isEven: i % 2 === 0, v: i === 0 ? first : i % 100 })),

@@ -3,6 +3,10 @@ import { indexMaker } from "../hits/setup.js";
 
 const make = indexMaker();
 
+const pagerOf = (index, source) => async (size, after?) =>
+  (await index.search({ aggs: { page: { composite: { size, sources: [{ key: source }], after } } } })).aggregations
+    .page;
+
 test.each([
   { terms: { field: "at" } },
   { terms: { field: "at", missing_bucket: true } },
@@ -33,9 +37,7 @@ test.each([
     { properties: { n: { type: "long" }, x: { type: "double" } } },
     numbers.map((n) => ({ n, x: n / 10 })),
   );
-  const page = async (size, after?) =>
-    (await index.search({ aggs: { page: { composite: { size, sources: [{ key: source }], after } } } })).aggregations
-      .page;
+  const page = pagerOf(index, source);
   const { buckets } = await page(10);
   expect(buckets).toHaveLength(numbers.length);
   for (const [i, { key }] of buckets.entries()) expect((await page(10, key)).buckets).toEqual(buckets.slice(i + 1));
@@ -55,9 +57,7 @@ test.each([
     { properties: { n: { type: "long" }, x: { type: "double" }, f: { type: "float" }, at: { type: "date" } } },
     numbers.map((n) => ({ n, x: n / 10, f: n / 10, at: Date.UTC(2024, 0, 1, n) })),
   );
-  const page = async (size, after?) =>
-    (await index.search({ aggs: { page: { composite: { size, sources: [{ key: source }], after } } } })).aggregations
-      .page;
+  const page = pagerOf(index, source);
   const { buckets } = await page(10);
   expect(buckets).toHaveLength(numbers.length);
   for (let size = 1; size <= numbers.length; size++)

@@ -103,6 +103,31 @@ test("one cube sums segments whose integers take one word or two, in any order",
   ]);
 });
 
+test("one cube sums many small segments, whose magnitudes and fullest cells vary", async () => {
+  const inOrder = new Engine({ threads: 1, tuning: { cubeRows: 0 } });
+  const settings = { "merge.policy.segments_per_tier": 1000 };
+  const own = await inOrder.createIndex("small", { settings, mappings: { properties: { v: { type: "double" } } } });
+  // The wide runs leave 12 bits for counting, which the first key's documents pass several times over.
+  const wide = [-8, 26];
+  const powers = [[0, 4], [-8, 4], [-2, 10], ...Array(12).fill(wide), [0, 30], [-20, 0], wide];
+  const sums = new Map();
+  for (const [least, most] of powers) {
+    const value = (i) => (i === 0 ? 2 ** least : 2 ** most - 2 ** least * (i % 3));
+    const part = Array.from({ length: 1800 }, (_, i) => ({ k: `k${i < 1500 ? 0 : i - 1500}`, v: value(i) }));
+    for (const { k, v } of part) sums.set(k, (sums.get(k) ?? 0n) + BigInt(v * SCALE));
+    await own.add(part);
+    await own.refresh();
+  }
+  const { aggregations } = await own.search({
+    size: 0,
+    aggs: { top: { terms: { field: "k", size: 300 }, aggs: { sum: { sum: { field: "v" } } } } },
+  });
+  await inOrder.close();
+  expect(new Map(aggregations.top.buckets.map(({ key, sum }) => [key, sum.value]))).toEqual(
+    new Map([...sums].map(([key, sum]) => [key, Number(sum) / SCALE])),
+  );
+});
+
 test.each([
   ["long", -(2n ** 53n) - 1n],
   ["unsigned_long", 2n ** 53n + 1n],

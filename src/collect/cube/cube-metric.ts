@@ -2,7 +2,15 @@ import type { Address } from "../../memory/kernels.js";
 import { NumberReader } from "../../scan/number-reader.js";
 import { columnOf, type Visit, type Workspace } from "../../scan/workspace.js";
 import type { Column } from "../../segment/segment.js";
-import { type FixedPoint, FixedPointSums, fixedDoubles, fixedIntegers } from "../metrics/fixed-point.js";
+import {
+  type AddSums,
+  alsoHolds,
+  type FixedPoint,
+  FixedPointSums,
+  fixedDoubles,
+  fixedIntegers,
+  type SumOptions,
+} from "../metrics/fixed-point.js";
 import { Cells } from "../metrics/moments.js";
 import { COUNT, EXTREMES, partsFor, SQUARES, SUM } from "../metrics/statistics.js";
 import { suitsTwins, TwinSums } from "../metrics/twin-sums.js";
@@ -34,6 +42,8 @@ export class CubeMetric {
   private readonly sums: FixedPointSums;
   private readonly reader: NumberReader;
   private twins: TwinSums | undefined;
+  /** The sums under way, and how many more documents their fullest cell can take. With a window, none. */
+  private unflushed: { options: SumOptions; add: AddSums; room: number } | undefined;
   private wideIds: Address = 0;
 
   constructor(space: Workspace, spec: MomentsSpec, cells: number) {
@@ -70,7 +80,8 @@ export class CubeMetric {
     const hasTwins = suitsTwins(form, { copies, size });
     if (form && (hasTwins || isLongEnough(window))) {
       if (hasTwins) this.twins ??= new TwinSums(space, size);
-      const addSums = this.sums.open({ form, window, idWidth, counts, twins: hasTwins ? this.twins : undefined });
+      const options = { form, window, idWidth, counts, twins: hasTwins ? this.twins : undefined };
+      const addSums = this.openSums(options, column, window === Infinity ? fullest() : Infinity);
       const add: Accumulate = (ids, first, count) => {
         addSums(ids, form.words === 1 ? column.values + first * column.width : doubles(0, first, count), count);
         if (parts & EXTREMES) addExtremes(ids, first, count);
@@ -87,6 +98,23 @@ export class CubeMetric {
 
   flush(): void {
     this.sums.flush();
+  }
+
+  /** Goes on with the last segment's sums where it can, since moving them costs as much as a small segment does. */
+  private openSums(options: SumOptions, column: Column, fullest: number): AddSums {
+    const last = this.unflushed;
+    const isAlike =
+      last &&
+      options.form.words === 2 &&
+      last.options.idWidth === options.idWidth &&
+      last.options.counts === options.counts;
+    if (isAlike && fullest <= last.room && alsoHolds(last.options.form, column)) {
+      last.room -= fullest;
+      return last.add;
+    }
+    const add = this.sums.open(options);
+    this.unflushed = { options, add, room: 2 ** options.form.countBits - fullest };
+    return add;
   }
 
   private formOf(visit: Visit): FixedPoint | undefined {

@@ -19,16 +19,28 @@ function bitsFor(value: number): number {
   return Math.floor(Math.log2(Math.max(1, value))) + 1;
 }
 
-/** For a column that is read as doubles. Undefined where its magnitudes are too far apart. */
-export function fixedDoubles({ min, max, tiniest, storage, encoding }: Column): FixedPoint | undefined {
+/** The high word has 62 - countBits bits for a value, and the low one, which holds the count, 62 - 2 * countBits. */
+function countBitsFor({ min, max }: Column, unit: number): number {
   const largest = Math.max(-Number(min), Number(max));
+  return Math.min(MAX_COUNT_BITS, Math.floor((124 - bitsFor(largest / unit)) / 3));
+}
+
+/** For a column that is read as doubles. Undefined where its magnitudes are too far apart. */
+export function fixedDoubles(column: Column): FixedPoint | undefined {
+  const { tiniest, storage, encoding } = column;
   // A logarithm just under a whole number may round up to it.
   const exponent = Math.floor(Math.log2(tiniest) - 1e-9);
   const unit = storage === "integer" ? 1 : 2 ** (exponent - (encoding === FLOAT32 ? 23 : 52));
-  // The high word has 62 - countBits bits for a value, and the low one, which holds the count, 62 - 2 * countBits.
-  const countBits = Math.min(MAX_COUNT_BITS, Math.floor((124 - bitsFor(largest / unit)) / 3));
+  const countBits = countBitsFor(column, unit);
   if (!(countBits >= MIN_COUNT_BITS && unit > 2 ** -1000 && unit < 2 ** 800)) return undefined;
   return { words: 2, countBits, unit, lowBits: 62 - 2 * countBits };
+}
+
+/** Whether a form of two words, made for another column, has room for this one's values too. */
+export function alsoHolds(form: FixedPoint, column: Column): boolean {
+  const own = fixedDoubles(column);
+  if (form.words !== 2 || own?.words !== 2 || own.unit < form.unit) return false;
+  return countBitsFor(column, form.unit) >= form.countBits;
 }
 
 /** For narrow integers, read as they are stored. */
@@ -38,6 +50,8 @@ export function fixedIntegers({ min, max, storage, width, base }: Column): Fixed
   const countBits = Math.min(MAX_COUNT_BITS, (63 - bitsFor(range)) >> 1, 62 - bitsFor(largest));
   return countBits >= MIN_COUNT_BITS ? { words: 1, countBits, width, base } : undefined;
 }
+
+export type AddSums = (ids: Address, values: Address, count: number) => void;
 
 export interface SumOptions {
   form: FixedPoint;
@@ -66,7 +80,7 @@ export class FixedPointSums {
     this.cells = cells;
   }
 
-  open(options: SumOptions): (ids: Address, values: Address, count: number) => void {
+  open(options: SumOptions): AddSums {
     const { cells, sums } = this;
     const { kernels, scratch } = this.space;
     const { form, window, idWidth, twins } = options;

@@ -107,24 +107,26 @@ test("one cube sums many small segments, whose magnitudes and fullest cells vary
   const inOrder = new Engine({ threads: 1, tuning: { cubeRows: 0 } });
   const settings = { "merge.policy.segments_per_tier": 1000 };
   const own = await inOrder.createIndex("small", { settings, mappings: { properties: { v: { type: "double" } } } });
-  // The wide runs leave 12 bits for counting, which the first key's documents pass several times over.
-  const wide = [-8, 26];
-  const powers = [[0, 4], [-8, 4], [-2, 10], ...Array(12).fill(wide), [0, 30], [-20, 0], wide];
+  // Each segment spans 34 powers of two. That leaves 12 bits for counting, which the first key passes many times over.
+  const powers = [-8, 10, -20, ...Array(40).fill(-8)];
+  const scale = 2 ** 80;
   const sums = new Map();
-  for (const [least, most] of powers) {
-    const value = (i) => (i === 0 ? 2 ** least : 2 ** most - 2 ** least * (i % 3));
-    const part = Array.from({ length: 1800 }, (_, i) => ({ k: `k${i < 1500 ? 0 : i - 1500}`, v: value(i) }));
-    for (const { k, v } of part) sums.set(k, (sums.get(k) ?? 0n) + BigInt(v * SCALE));
+  for (const [segment, least] of powers.entries()) {
+    const rare = (key) => ({ k: `k${key}`, v: key === segment ? 2 ** least * (1 + 2 ** -52) : 0 });
+    const part = Array.from({ length: 1800 }, (_, i) =>
+      i < 300 ? rare(i) : { k: "first", v: 2 ** least * (2 ** 34 - i) },
+    );
+    for (const { k, v } of part) sums.set(k, (sums.get(k) ?? 0n) + BigInt(v * scale));
     await own.add(part);
     await own.refresh();
   }
   const { aggregations } = await own.search({
     size: 0,
-    aggs: { top: { terms: { field: "k", size: 300 }, aggs: { sum: { sum: { field: "v" } } } } },
+    aggs: { top: { terms: { field: "k", size: 301 }, aggs: { sum: { sum: { field: "v" } } } } },
   });
   await inOrder.close();
   expect(new Map(aggregations.top.buckets.map(({ key, sum }) => [key, sum.value]))).toEqual(
-    new Map([...sums].map(([key, sum]) => [key, Number(sum) / SCALE])),
+    new Map([...sums].map(([key, sum]) => [key, Number(sum) / scale])),
   );
 });
 

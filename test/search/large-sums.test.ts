@@ -104,7 +104,7 @@ test("one cube sums segments whose integers take one word or two, in any order",
 });
 
 test("one cube sums many small segments, whose magnitudes and fullest cells vary", async () => {
-  const inOrder = new Engine({ threads: 1, tuning: { cubeRows: 0 } });
+  const inOrder = new Engine({ threads: 1, tuning: { cubeRows: 0, storedCounts: false } });
   const settings = { "merge.policy.segments_per_tier": 1000 };
   const own = await inOrder.createIndex("small", { settings, mappings: { properties: { v: { type: "double" } } } });
   // Each segment spans 34 powers of two. That leaves 12 bits for counting, which the first key passes many times over.
@@ -125,6 +125,7 @@ test("one cube sums many small segments, whose magnitudes and fullest cells vary
     aggs: { top: { terms: { field: "k", size: 301 }, aggs: { sum: { sum: { field: "v" } } } } },
   });
   await inOrder.close();
+  expect(aggregations.top.buckets[0].doc_count).toBe(powers.length * 1500);
   expect(new Map(aggregations.top.buckets.map(({ key, sum }) => [key, sum.value]))).toEqual(
     new Map([...sums].map(([key, sum]) => [key, Number(sum) / scale])),
   );

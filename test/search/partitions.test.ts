@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { Engine } from "../../src/index.js";
 
-// Just enough rows for the engine to choose partitions by itself. Some of the property tests' layouts force them.
+// Enough rows for the engine to choose partitions by itself. Some of the property tests' layouts force them.
 const DOCS = 270_000;
 const idOf = (n) => (n % 10 === 0 ? n % 70 : (n * 7919) % 200_003) * 2 ** 31;
 const docs = Array.from({ length: DOCS }, (_, n) => ({ id: idOf(n), side: n % 3, few: (n % 50) * 2 ** 40 }));
